@@ -1,0 +1,17 @@
+//! The `soil` block.
+
+use super::{Blocks, Checker};
+use crate::ir;
+use crate::schema::BlockKind;
+use crate::source::Code;
+
+pub static BLOCKS: &[&BlockKind] = &[];
+pub const CODES: &[Code] = &[];
+
+pub fn check(
+    _checker: &mut Checker,
+    _blocks: &Blocks,
+    _building: Option<&mut ir::building::Building>,
+) -> ir::soil::Soils {
+    ir::soil::Soils::default()
+}

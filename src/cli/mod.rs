@@ -1,0 +1,3 @@
+//! The command line: the only code that prints or writes.
+
+pub mod record;

@@ -1,0 +1,1 @@
+//! Models of buildings and soil, and their response to shaking.

@@ -1,0 +1,86 @@
+//! What every estimator gives: weighted samples of the whole demand vector.
+
+use super::identification::Identified;
+use crate::outcome::Warning;
+use crate::probability::Draws;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+/// How many equal parts a record is cut into, to show damage growing during the shaking.
+pub const CHECKPOINTS: usize = 40;
+
+/// The number of samples that have passed at each checkpoint; the last is the whole record.
+pub fn checkpoint_ends(samples: usize) -> Vec<usize> {
+    (1..=CHECKPOINTS).map(|part| (samples * part).div_ceil(CHECKPOINTS)).collect()
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Estimate {
+    /// A method with no uncertainty gives one.
+    pub samples: Vec<Sample>,
+    /// The scores of the scenario's variables behind each sample, so that a `let` stays one draw in the loss.
+    /// Empty if the method draws none.
+    pub draws: Draws,
+    pub histories: Option<Histories>,
+    /// `None` where the samples are not weighted by the data.
+    pub effective_samples: Option<f64>,
+    /// The natural logarithm of the probability density of the readings under the model.
+    pub log_evidence: Option<f64>,
+    pub identified: Option<Identified>,
+    /// How the method went about it, in a sentence for the report.
+    pub approach: Option<String>,
+    /// Settings that the method chose for itself, by name, in SI.
+    pub settings: BTreeMap<String, f64>,
+    pub warnings: Vec<Warning>,
+}
+
+/// One possible response. Peaks are of absolute values over the whole record; a vector not estimated is empty.
+#[derive(Debug, Clone, Default)]
+pub struct Sample {
+    /// The weights of an estimate sum to one.
+    pub weight: f64,
+    /// The peaks of a collapsed model are those reached when it collapsed.
+    pub collapsed: bool,
+    /// Peak drift ratio, stories 1..n.
+    pub drift: Vec<f64>,
+    /// Peak displacement relative to the base, m, levels 0..n.
+    pub displacement: Vec<f64>,
+    /// Peak absolute acceleration, m/s², levels 0..n.
+    pub acceleration: Vec<f64>,
+    /// Peak absolute velocity, m/s, levels 0..n.
+    pub velocity: Vec<f64>,
+    /// Peak shear, N, stories 1..n.
+    pub shear: Vec<f64>,
+    /// Size of the drift ratio left after the shaking, stories 1..n.
+    pub residual_drift: Vec<f64>,
+    /// N/m, stories 1..n, from methods that identify it.
+    pub stiffness: Vec<f64>,
+    /// Samples may share one.
+    pub growth: Option<Arc<Growth>>,
+}
+
+/// The peak so far as a share of the final peak, as `[checkpoint][story or level]`.
+#[derive(Debug, Clone, Default)]
+pub struct Growth {
+    pub drift: Vec<Vec<f32>>,
+    pub acceleration: Vec<Vec<f32>>,
+}
+
+/// The best estimate at each sample of the observations, as `[story or level][sample]`.
+#[derive(Debug, Clone, Default)]
+pub struct Histories {
+    /// Relative to the base, m, levels 0..n.
+    pub displacement: Vec<Vec<f64>>,
+    /// Absolute, m/s², levels 0..n.
+    pub acceleration: Vec<Vec<f64>>,
+    /// N, stories 1..n.
+    pub shear: Vec<Vec<f64>>,
+}
+
+impl Histories {
+    /// The drift ratio of the story with this index from 0.
+    pub fn drift(&self, story: usize, height: f64) -> Vec<f64> {
+        let (below, above) = (&self.displacement[story], &self.displacement[story + 1]);
+        below.iter().zip(above).map(|(below, above)| (above - below) / height).collect()
+    }
+}

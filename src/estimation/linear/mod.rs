@@ -1,0 +1,1 @@
+//! What the linear reconstruction methods share.

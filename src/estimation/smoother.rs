@@ -1,0 +1,11 @@
+//! The `smoother` method.
+
+use super::Method;
+use crate::outcome::Failure;
+use crate::schema::Signature;
+
+pub static METHOD: Method = Method {
+    signature: Signature::new("smoother", "Not available.", &[]),
+    accepts: |_, _| Err(Failure::new("`smoother` is not available", "choose another method")),
+    run: |_, _| Err(Failure::new("`smoother` is not available", "choose another method")),
+};

@@ -1,0 +1,82 @@
+//! A checked scenario: names are resolved, quantities are in SI, and data files are read.
+
+pub mod building;
+pub mod loss;
+pub mod sensors;
+pub mod simulation;
+pub mod soil;
+
+use crate::probability::Sampler;
+use crate::schema::Fields;
+use crate::source::Place;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone)]
+pub struct Scenario {
+    pub run: Run,
+    pub building: Option<building::Building>,
+    pub soils: soil::Soils,
+    pub simulation: Option<simulation::Simulation>,
+    pub instruments: sensors::Instruments,
+    /// The first drives damage and loss. Empty where there is no building.
+    pub estimators: Vec<Estimator>,
+    pub loss: loss::LossModel,
+    pub defaults: Vec<DefaultTaken>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Run {
+    pub title: Option<String>,
+    /// What the author wants every reader of the result to know.
+    pub note: Option<String>,
+    pub sampler: Sampler,
+    /// Simulations of damage and loss.
+    pub samples: usize,
+    pub units: UnitSystem,
+}
+
+/// The units that figures are shown in. `report.json` is always in SI.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum UnitSystem {
+    #[default]
+    Si,
+    Us,
+}
+
+#[derive(Debug, Clone)]
+pub struct Estimator {
+    pub name: String,
+    /// A name in [`crate::estimation::METHODS`].
+    pub method: &'static str,
+    pub options: Fields,
+    /// Whether each upper sensor is also withheld in turn and scored.
+    pub leave_one_out: bool,
+    pub place: Place,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Direction {
+    X,
+    Y,
+}
+
+impl Direction {
+    pub const BOTH: [Self; 2] = [Self::X, Self::Y];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::X => "x",
+            Self::Y => "y",
+        }
+    }
+}
+
+/// An engineering value that the scenario left out, and what stood in for it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct DefaultTaken {
+    /// Such as `hotel.damping`.
+    pub field: String,
+    pub value: String,
+}

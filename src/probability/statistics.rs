@@ -1,0 +1,115 @@
+//! Statistics of weighted samples.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// The mean, standard deviation and percentiles of an uncertain figure.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Summary {
+    pub mean: f64,
+    pub std: f64,
+    pub p05: f64,
+    pub p10: f64,
+    pub p50: f64,
+    pub p90: f64,
+    pub p95: f64,
+}
+
+impl Summary {
+    pub fn exact(value: f64) -> Self {
+        Self { mean: value, std: 0.0, p05: value, p10: value, p50: value, p90: value, p95: value }
+    }
+
+    /// Of equally likely values.
+    pub fn of(values: impl IntoIterator<Item = f64>) -> Self {
+        Self::weighted(values.into_iter().map(|value| (value, 1.0)))
+    }
+
+    /// Of `(value, weight)` pairs; the weights need not sum to one.
+    pub fn weighted(samples: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let mut samples: Vec<(f64, f64)> =
+            samples.into_iter().filter(|(_, weight)| *weight > 0.0).collect();
+        samples.sort_unstable_by(|left, right| {
+            left.0.total_cmp(&right.0).then(left.1.total_cmp(&right.1))
+        });
+        let (Some(least), Some(greatest)) = (samples.first(), samples.last()) else {
+            return Self::default();
+        };
+        if least.0 == greatest.0 {
+            return Self::exact(least.0);
+        }
+        let total: f64 = samples.iter().map(|(_, weight)| weight).sum();
+        let mean = samples.iter().map(|(value, weight)| value * weight).sum::<f64>() / total;
+        let variance = samples
+            .iter()
+            .map(|(value, weight)| weight * (value - mean) * (value - mean))
+            .sum::<f64>()
+            / total;
+        let percentile = |share: f64| {
+            let mut remaining = share * total;
+            let reached = samples.iter().find(|(_, weight)| {
+                remaining -= weight;
+                remaining <= 0.0
+            });
+            reached.unwrap_or(greatest).0
+        };
+        let [p05, p10, p50, p90, p95] = [0.05, 0.1, 0.5, 0.9, 0.95].map(percentile);
+        Self { mean, std: variance.sqrt(), p05, p10, p50, p90, p95 }
+    }
+}
+
+/// Kish's effective sample size, (Σw)² / Σw².
+pub fn effective_samples(weights: impl IntoIterator<Item = f64>) -> f64 {
+    let (sum, squares) = weights
+        .into_iter()
+        .fold((0.0, 0.0), |(sum, squares), weight| (sum + weight, squares + weight * weight));
+    if squares > 0.0 { sum * sum / squares } else { 0.0 }
+}
+
+/// Weights that sum to one, from their logarithms; `None` if none is finite. NaN counts as impossible.
+pub fn normalize_log_weights(logarithms: &[f64]) -> Option<Vec<f64>> {
+    let greatest = logarithms.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    if !greatest.is_finite() {
+        return None;
+    }
+    let weights: Vec<f64> = logarithms
+        .iter()
+        .map(|&value| if value.is_nan() { 0.0 } else { libm::exp(value - greatest) })
+        .collect();
+    let total: f64 = weights.iter().sum();
+    Some(weights.into_iter().map(|weight| weight / total).collect())
+}
+
+/// `count` indices in rising order, each as often as its weight deserves. `offset` is uniform in 0..1.
+pub fn systematic_resample(weights: &[f64], count: usize, offset: f64) -> Vec<usize> {
+    let Some(last) = weights.iter().rposition(|&weight| weight > 0.0) else { return Vec::new() };
+    let spacing = weights.iter().sum::<f64>() / count as f64;
+    let (mut index, mut reached) = (0, weights[0]);
+    (0..count)
+        .map(|point| {
+            while index < last && reached <= (point as f64 + offset) * spacing {
+                index += 1;
+                reached += weights[index];
+            }
+            index
+        })
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn weights_shift_the_mean_and_the_percentiles() {
+        let summary = Summary::weighted([(10.0, 3.0), (2.0, 1.0), (99.0, 0.0)]);
+        assert_eq!((summary.mean, summary.p10, summary.p50, summary.p95), (8.0, 2.0, 10.0, 10.0));
+        assert!((summary.std - 12f64.sqrt()).abs() < 1e-12);
+        assert_eq!(effective_samples([3.0, 1.0]), 1.6);
+    }
+
+    #[test]
+    fn resampling_repeats_each_index_in_proportion() {
+        assert_eq!(systematic_resample(&[0.0, 0.25, 0.75, 0.0], 4, 0.5), [1, 2, 2, 2]);
+    }
+}

@@ -1,0 +1,1 @@
+//! Tests of auto through the command line.

@@ -1,0 +1,1 @@
+//! Tests of dynamics through the command line.

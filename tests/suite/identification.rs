@@ -1,0 +1,1 @@
+//! Tests of identification through the command line.

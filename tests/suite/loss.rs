@@ -1,0 +1,1 @@
+//! Tests of loss through the command line.

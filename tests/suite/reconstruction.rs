@@ -1,0 +1,1 @@
+//! Tests of reconstruction through the command line.

@@ -1,0 +1,1 @@
+//! Tests of records through the command line.

@@ -1,0 +1,122 @@
+//! Runs the program as a user would.
+#![allow(dead_code)]
+
+use serde_json::Value;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// A path in the shared data, or `None`, with a notice, where the test must be skipped. CI never skips.
+pub fn data(path: &str) -> Option<PathBuf> {
+    let root = std::env::var_os("RTLE_DATA").map_or_else(|| project("../shared"), PathBuf::from);
+    let found = std::path::absolute(root.join(path)).unwrap();
+    if found.exists() {
+        return Some(found);
+    }
+    assert!(
+        std::env::var_os("CI").is_none(),
+        "{} is missing, and CI may not skip",
+        found.display()
+    );
+    // Written past the test harness, which would hide the notice of a passing test.
+    let notice = format!("skipped a test: `{path}` is not under RTLE_DATA\n");
+    std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
+    None
+}
+
+#[derive(Debug)]
+pub struct Outcome {
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Outcome {
+    /// The output of a command that must have succeeded.
+    #[track_caller]
+    pub fn text(self) -> String {
+        assert_eq!(self.status, Some(0), "{}", self.stderr);
+        self.stdout
+    }
+
+    #[track_caller]
+    pub fn json(self) -> Value {
+        serde_json::from_str(&self.text()).unwrap()
+    }
+
+    /// The message of a command that must have refused its input.
+    #[track_caller]
+    pub fn fault(self) -> String {
+        assert_eq!(self.status, Some(1), "{}{}", self.stdout, self.stderr);
+        self.stderr
+    }
+}
+
+/// A temporary folder to work in.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> &Self {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), contents).unwrap();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn command(&self) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_rtle"));
+        command.current_dir(self.0.path()).env_remove("RTLE_DATA").env("NO_COLOR", "1");
+        command
+    }
+
+    pub fn rtle(&self, arguments: &[&str]) -> Outcome {
+        let output = self.command().args(arguments).output().unwrap();
+        let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
+        Outcome {
+            status: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
+
+    /// Writes the scenario and runs it with `--json`.
+    pub fn run(&self, scenario: &str) -> Outcome {
+        self.write("scenario.rtle", scenario).rtle(&["run", "scenario.rtle", "--json"])
+    }
+
+    /// Writes the scenario and checks it.
+    pub fn check(&self, scenario: &str) -> Outcome {
+        self.write("scenario.rtle", scenario).rtle(&["check", "scenario.rtle"])
+    }
+}
+
+/// The number at a JSON pointer, such as `/cost/mean`.
+#[track_caller]
+pub fn number(report: &Value, pointer: &str) -> f64 {
+    report
+        .pointer(pointer)
+        .and_then(Value::as_f64)
+        .unwrap_or_else(|| panic!("no number at {pointer}"))
+}
+
+#[track_caller]
+pub fn assert_close(found: f64, expected: f64, relative_tolerance: f64) {
+    assert!(
+        (found - expected).abs() <= relative_tolerance * expected.abs(),
+        "found {found}, expected {expected}"
+    );
+}
