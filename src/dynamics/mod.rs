@@ -1,1 +1,3 @@
 //! Models of buildings and soil, and their response to shaking.
+
+pub mod soil;

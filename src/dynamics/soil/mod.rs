@@ -1,0 +1,1 @@
+//! Soil columns and foundations.
