@@ -34,3 +34,10 @@ pub struct Recording {
     pub step: f64,
     pub acceleration: Vec<f64>,
 }
+
+impl Recording {
+    /// Readings that come from no file.
+    pub fn simulated(step: f64, acceleration: Vec<f64>) -> Self {
+        Self { step, acceleration }
+    }
+}

@@ -1,5 +1,7 @@
 //! What an estimator sees: aligned, filtered motions along one direction.
 
+use crate::signal::{BandPass, centered};
+
 /// The absolute motion of one point. Every series has the same length.
 #[derive(Debug, Clone, Default)]
 pub struct Motion {
@@ -11,6 +13,14 @@ pub struct Motion {
     pub velocity: Vec<f64>,
     /// m.
     pub displacement: Vec<f64>,
+}
+
+impl Motion {
+    /// From samples in m/s² that are `step` seconds apart, through the corners in `band`, Hz.
+    pub fn from_acceleration(samples: &[f64], step: f64, band: (f64, f64)) -> Self {
+        let [acceleration, velocity, displacement] = BandPass::new(step, band).kinematics(samples);
+        Self { recorded: centered(samples), acceleration, velocity, displacement }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -33,6 +43,11 @@ pub struct Observations {
 }
 
 impl Observations {
+    /// The band-pass that the channels went through.
+    pub fn band_pass(&self) -> BandPass {
+        BandPass::new(self.step, self.band)
+    }
+
     pub fn base(&self) -> Option<&Channel> {
         self.at(0)
     }

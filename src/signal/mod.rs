@@ -1,1 +1,51 @@
 //! Filters, transforms and integration of sampled signals.
+
+mod band;
+mod butterworth;
+mod calculus;
+mod fourier;
+mod resample;
+
+pub use band::BandPass;
+pub use butterworth::Butterworth;
+pub use calculus::{differentiate_twice, integrate};
+pub use fourier::{Complex, Fft};
+pub use resample::{resample, resample_from};
+
+/// The largest absolute sample.
+pub fn peak(samples: &[f64]) -> f64 {
+    samples.iter().fold(0.0, |largest, sample| sample.abs().max(largest))
+}
+
+/// The root mean square; 0 for no samples.
+pub fn rms(samples: &[f64]) -> f64 {
+    (dot(samples, samples) / samples.len().max(1) as f64).sqrt()
+}
+
+pub fn dot(first: &[f64], second: &[f64]) -> f64 {
+    first.iter().zip(second).map(|(a, b)| a * b).sum()
+}
+
+/// The samples less their mean.
+pub fn centered(samples: &[f64]) -> Vec<f64> {
+    let mean = samples.iter().sum::<f64>() / samples.len().max(1) as f64;
+    samples.iter().map(|sample| sample - mean).collect()
+}
+
+/// A unit sine of `frequency` Hz that swells and fades over `count` samples.
+#[cfg(test)]
+fn burst(frequency: f64, step: f64, count: usize) -> Vec<f64> {
+    use std::f64::consts::{PI, TAU};
+    (0..count)
+        .map(|index| {
+            let envelope = libm::sin(PI * index as f64 / count as f64);
+            envelope * envelope * libm::sin(TAU * frequency * index as f64 * step)
+        })
+        .collect()
+}
+
+#[cfg(test)]
+fn largest_difference(first: &[f64], second: &[f64]) -> f64 {
+    assert_eq!(first.len(), second.len());
+    first.iter().zip(second).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
+}

@@ -1,0 +1,99 @@
+//! Band-limited interpolation with a windowed sinc (Smith and Gossett).
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+/// Zero crossings of the sinc on each side.
+const CROSSINGS: usize = 32;
+const ENTRIES_PER_CROSSING: usize = 512;
+/// The share of a lower rate's Nyquist frequency at which the gain is 1/2; the roll-off ends below it.
+const CUTOFF: f64 = 0.92;
+/// Times closer than this share of a step are the same.
+const SAME_TIME: f64 = 1e-4;
+
+/// One side of the sinc under a Blackman window.
+static KERNEL: LazyLock<Vec<f64>> = LazyLock::new(|| {
+    let entry = |index: usize| {
+        let angle = PI * index as f64 / ENTRIES_PER_CROSSING as f64;
+        let across = angle / CROSSINGS as f64;
+        let window = 0.42 + 0.5 * libm::cos(across) + 0.08 * libm::cos(2.0 * across);
+        if index == 0 { 1.0 } else { window * libm::sin(angle) / angle }
+    };
+    (0..=CROSSINGS * ENTRIES_PER_CROSSING).map(entry).collect()
+});
+
+/// The same span of signal every `new_step` seconds. What a lower rate cannot hold is filtered out.
+pub fn resample(samples: &[f64], step: f64, new_step: f64) -> Vec<f64> {
+    let Some(intervals) = samples.len().checked_sub(1) else { return Vec::new() };
+    let count = (intervals as f64 * step / new_step + SAME_TIME) as usize + 1;
+    resample_from(samples, step, new_step, 0.0, count)
+}
+
+/// `count` values from `offset` seconds after the first sample. Times outside the signal give 0.
+pub fn resample_from(
+    samples: &[f64],
+    step: f64,
+    new_step: f64,
+    offset: f64,
+    count: usize,
+) -> Vec<f64> {
+    let ratio = new_step / step;
+    let scale = if ratio > 1.0 + SAME_TIME { CUTOFF / ratio } else { 1.0 };
+    let last = samples.len() as f64 - 1.0;
+    let value = |index: usize| {
+        let position = offset / step + index as f64 * ratio;
+        if position < -0.5 || position >= last + 0.5 {
+            0.0
+        } else if scale == 1.0 && (position - position.round()).abs() < SAME_TIME {
+            samples[position.round() as usize]
+        } else {
+            interpolate(samples, position, scale)
+        }
+    };
+    (0..count).map(value).collect()
+}
+
+/// Dividing by the sum of the weights keeps a constant exact, also near the ends.
+fn interpolate(samples: &[f64], position: f64, scale: f64) -> f64 {
+    let kernel = KERNEL.as_slice();
+    let reach = CROSSINGS as f64 / scale;
+    let (first, last) = ((position - reach).ceil() as usize, (position + reach) as usize);
+    let (mut sum, mut total) = (0.0, 0.0);
+    for (index, sample) in samples.iter().enumerate().take(last.saturating_add(1)).skip(first) {
+        let distance = (index as f64 - position).abs() * scale * ENTRIES_PER_CROSSING as f64;
+        let entry = (distance as usize).min(kernel.len() - 2);
+        let weight =
+            kernel[entry] + (distance - entry as f64) * (kernel[entry + 1] - kernel[entry]);
+        sum += weight * sample;
+        total += weight;
+    }
+    sum / total
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::signal::{burst, largest_difference, peak};
+
+    #[test]
+    fn keeps_what_both_rates_hold() {
+        for (step, count, new_step, new_count) in
+            [(0.005, 2000, 0.02, 500), (0.02, 500, 0.008, 1250)]
+        {
+            let found = resample(&burst(15.0, step, count), step, new_step);
+            assert!(
+                largest_difference(&found, &burst(15.0, new_step, new_count)[..found.len()]) < 1e-3
+            );
+        }
+    }
+
+    #[test]
+    fn does_not_alias() {
+        assert!(peak(&resample(&burst(26.0, 0.005, 2000), 0.005, 0.02)) < 1e-3);
+    }
+
+    #[test]
+    fn a_shift_by_whole_samples_copies_them() {
+        assert_eq!(resample_from(&[1.0, 2.0, 3.0], 0.01, 0.01, 0.01, 3), [2.0, 3.0, 0.0]);
+    }
+}
