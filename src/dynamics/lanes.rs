@@ -1,0 +1,119 @@
+//! One number for each of several models, in a form that the compiler turns into vector instructions.
+//!
+//! No operation mixes lanes or fuses a product with a sum, so every instruction set gives the same bits.
+
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[repr(align(64))]
+pub struct Lanes<const N: usize>(pub [f64; N]);
+
+impl<const N: usize> Lanes<N> {
+    pub const ZERO: Self = Self([0.0; N]);
+
+    #[inline(always)]
+    pub fn splat(value: f64) -> Self {
+        Self([value; N])
+    }
+
+    #[inline(always)]
+    pub fn from_fn(value: impl Fn(usize) -> f64) -> Self {
+        let mut lanes = Self::ZERO;
+        for lane in 0..N {
+            lanes.0[lane] = value(lane);
+        }
+        lanes
+    }
+
+    /// Lane by lane, `then` where `self > limit`, and `otherwise` elsewhere or where either is NaN.
+    #[inline(always)]
+    pub fn if_above(self, limit: Self, then: Self, otherwise: Self) -> Self {
+        let mut chosen = Self::ZERO;
+        for lane in 0..N {
+            let (then, otherwise) = (then.0[lane], otherwise.0[lane]);
+            chosen.0[lane] = if self.0[lane] > limit.0[lane] { then } else { otherwise };
+        }
+        chosen
+    }
+
+    #[inline(always)]
+    pub fn any_above(self, limit: Self) -> bool {
+        let mut found = false;
+        for lane in 0..N {
+            found |= self.0[lane] > limit.0[lane];
+        }
+        found
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        other.if_above(self, other, self)
+    }
+
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        self.if_above(other, other, self)
+    }
+
+    #[inline(always)]
+    pub fn abs(mut self) -> Self {
+        for lane in 0..N {
+            self.0[lane] = self.0[lane].abs();
+        }
+        self
+    }
+}
+
+macro_rules! arithmetic {
+    ($($operation:ident $method:ident $symbol:tt)*) => {$(
+        impl<const N: usize> $operation for Lanes<N> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                let mut result = Self::ZERO;
+                for lane in 0..N {
+                    result.0[lane] = self.0[lane] $symbol other.0[lane];
+                }
+                result
+            }
+        }
+
+        impl<const N: usize> $operation<f64> for Lanes<N> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                self $symbol Self::splat(other)
+            }
+        }
+    )*};
+}
+
+arithmetic!(Add add + Sub sub - Mul mul * Div div /);
+
+impl<const N: usize> Neg for Lanes<N> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(mut self) -> Self {
+        for lane in 0..N {
+            self.0[lane] = -self.0[lane];
+        }
+        self
+    }
+}
+
+impl<const N: usize> AddAssign for Lanes<N> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl<const N: usize> SubAssign for Lanes<N> {
+    #[inline(always)]
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}

@@ -1,0 +1,147 @@
+//! How a story's force follows its deformation. A new law is one file and one entry in [`LAWS`].
+
+pub mod bilinear;
+pub mod linear;
+
+use super::{Lanes, Model};
+use crate::schema::Signature;
+
+pub static LAWS: &[&Law] = &[&linear::LAW, &bilinear::LAW];
+
+/// The most numbers that a law derives from its parameters.
+const CONSTANTS: usize = 10;
+/// The most numbers that a law remembers.
+pub const MEMORY: usize = 6;
+
+pub(super) type Constants<const N: usize> = [Lanes<N>; CONSTANTS];
+pub(super) type Memory<const N: usize> = [Lanes<N>; MEMORY];
+
+/// A law, written once for one model and for many.
+pub(super) trait Hysteresis {
+    /// How many numbers it remembers. They are zero at rest.
+    const MEMORY: usize;
+
+    /// From the initial stiffness, the story's height and the arguments of the law's signature.
+    fn constants(stiffness: f64, height: f64, parameters: &[f64]) -> [f64; CONSTANTS];
+
+    /// The force on moving to this deformation, m, from the last one.
+    fn force<const N: usize>(
+        constants: &Constants<N>,
+        memory: &mut Memory<N>,
+        deformation: Lanes<N>,
+    ) -> Lanes<N>;
+
+    /// The story's dashpot, N·s/m: its value at rest, and its growth with each metre of the largest deformation so
+    /// far. A law that has one keeps that deformation first in its memory.
+    fn dashpot(_constants: &[f64; CONSTANTS]) -> [f64; 2] {
+        [0.0; 2]
+    }
+}
+
+#[derive(Debug)]
+pub struct Law {
+    /// Its arguments are the law's parameters, each with a value in every story.
+    pub signature: Signature,
+    /// How many numbers a spring remembers.
+    pub memory: usize,
+    constants: fn(f64, f64, &[f64]) -> [f64; CONSTANTS],
+    force: fn(&Constants<1>, &mut Memory<1>, Lanes<1>) -> Lanes<1>,
+    dashpot: fn(&[f64; CONSTANTS]) -> [f64; 2],
+}
+
+impl Law {
+    const fn of<H: Hysteresis>(signature: Signature) -> Self {
+        Self {
+            signature,
+            memory: H::MEMORY,
+            constants: H::constants,
+            force: H::force,
+            dashpot: H::dashpot,
+        }
+    }
+
+    pub fn named(name: &str) -> Option<&'static Self> {
+        LAWS.iter().copied().find(|law| law.signature.name == name)
+    }
+
+    /// The position of a parameter among the signature's arguments.
+    pub fn index_of(&self, parameter: &str) -> Option<usize> {
+        self.signature.arguments.iter().position(|argument| argument.name == parameter)
+    }
+
+    /// One story's spring, with `parameters` in the order of the signature.
+    pub fn spring(&'static self, stiffness: f64, height: f64, parameters: &[f64]) -> Spring {
+        Spring { law: self, constants: (self.constants)(stiffness, height, parameters) }
+    }
+}
+
+/// The springs of all stories: one law, with its parameters as `[parameter][story]` in the order of its signature.
+#[derive(Debug, Clone)]
+pub struct Springs<T> {
+    pub law: &'static Law,
+    pub parameters: Vec<Vec<T>>,
+}
+
+impl<T> Springs<T> {
+    pub fn linear() -> Self {
+        Self { law: &linear::LAW, parameters: Vec::new() }
+    }
+
+    pub fn is_linear(&self) -> bool {
+        self.law.memory == 0
+    }
+
+    pub fn parameter(&self, name: &str) -> Option<&[T]> {
+        Some(&self.parameters[self.law.index_of(name)?])
+    }
+
+    pub fn parameter_mut(&mut self, name: &str) -> Option<&mut Vec<T>> {
+        Some(&mut self.parameters[self.law.index_of(name)?])
+    }
+
+    pub fn map<'a, U>(&'a self, mut convert: impl FnMut(&'a T) -> U) -> Springs<U> {
+        let stories = |values: &'a Vec<T>| values.iter().map(&mut convert).collect();
+        Springs { law: self.law, parameters: self.parameters.iter().map(stories).collect() }
+    }
+}
+
+/// One story's spring. Its memory is the caller's, so that a filter can copy it and try a step again.
+#[derive(Debug, Clone, Copy)]
+pub struct Spring {
+    law: &'static Law,
+    pub(super) constants: [f64; CONSTANTS],
+}
+
+impl Spring {
+    /// The force, N, on moving to this deformation, m. `memory` holds [`Law::memory`] numbers, zero at rest.
+    pub fn force(&self, memory: &mut [f64], deformation: f64) -> f64 {
+        let mut lanes = [Lanes::ZERO; MEMORY];
+        lanes.iter_mut().zip(&*memory).for_each(|(lane, value)| lane.0 = [*value]);
+        let constants = self.constants.map(Lanes::splat);
+        let force = (self.law.force)(&constants, &mut lanes, Lanes([deformation]));
+        memory.iter_mut().zip(lanes).for_each(|(value, lane)| *value = lane.0[0]);
+        force.0[0]
+    }
+
+    /// The story's own dashpot, N·s/m, once it has been deformed by at most `reach`, m. Most laws have none.
+    pub fn dashpot(&self, reach: f64) -> f64 {
+        let [at_rest, growth] = (self.law.dashpot)(&self.constants);
+        at_rest + growth * reach
+    }
+}
+
+impl Model {
+    /// The spring of the story with this index from 0.
+    pub fn spring(&self, story: usize) -> Spring {
+        let mut parameters = [0.0; CONSTANTS];
+        for (value, stories) in parameters.iter_mut().zip(&self.springs.parameters) {
+            *value = stories[story];
+        }
+        self.springs.law.spring(self.stiffness[story], self.heights[story], &parameters)
+    }
+}
+
+/// The given constants, then zeros.
+fn padded<const COUNT: usize>(values: [f64; COUNT]) -> [f64; CONSTANTS] {
+    std::array::from_fn(|index| values.get(index).copied().unwrap_or(0.0))
+}
