@@ -1,0 +1,95 @@
+//! Text as people save it: its encoding, its numbers and its tables.
+
+mod dialect;
+mod number;
+mod table;
+
+pub use dialect::Dialect;
+pub use number::Decimal;
+pub use table::{Row, Table, TableFault};
+
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// The text of a file, with `\n` line ends. Bytes that are no Unicode are read as Windows-1252.
+pub fn decode(bytes: &[u8]) -> String {
+    let text = match bytes {
+        [0xff, 0xfe, 0, 0, rest @ ..] => utf_32(rest, u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, rest @ ..] => utf_32(rest, u32::from_be_bytes),
+        _ if bytes.starts_with(&[0xff, 0xfe]) || mostly_zero(bytes, 1) => {
+            UTF_16LE.decode_without_bom_handling(bytes).0.into_owned()
+        }
+        _ if bytes.starts_with(&[0xfe, 0xff]) || mostly_zero(bytes, 0) => {
+            UTF_16BE.decode_without_bom_handling(bytes).0.into_owned()
+        }
+        _ => utf_8(bytes),
+    };
+    // DOS ends a file with 0x1A, and some recorders pad theirs with zeros.
+    let body = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+    if body.contains('\r') {
+        body.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+    } else if body.len() < text.len() {
+        body.to_owned()
+    } else {
+        text
+    }
+}
+
+/// UTF-16 with no mark shows itself by the zero beside each ASCII character.
+fn mostly_zero(bytes: &[u8], half: usize) -> bool {
+    let pairs = bytes.chunks_exact(2).take(512);
+    let total = pairs.len();
+    2 * pairs.filter(|pair| pair[half] == 0 && pair[1 - half] != 0).count() > total
+}
+
+fn utf_8(bytes: &[u8]) -> String {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return text.to_owned();
+    }
+    let upper_half: Vec<u8> = (0x80..=0xff).collect();
+    let legacy: Vec<char> =
+        WINDOWS_1252.decode_without_bom_handling(&upper_half).0.chars().collect();
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().map(|byte| legacy[usize::from(byte & 0x7f)]));
+    }
+    text
+}
+
+fn utf_32(bytes: &[u8], word: fn([u8; 4]) -> u32) -> String {
+    let character = |bytes: &[u8; 4]| char::from_u32(word(*bytes)).unwrap_or('\u{fffd}');
+    bytes.as_chunks().0.iter().map(character).collect()
+}
+
+/// The start of a text from a user's file, safe to put in a message.
+pub fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let mut characters = text.trim().chars().map(|c| if c.is_control() { ' ' } else { c });
+    let shown: String = characters.by_ref().take(LONGEST).collect();
+    if characters.next().is_some() { shown + "…" } else { shown }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_and_line_end_gives_the_same_text() {
+        let text = "Höhe;m/s²\n1;2\n";
+        let wide = |text: &str, order: fn(u16) -> [u8; 2]| -> Vec<u8> {
+            text.encode_utf16().flat_map(order).collect()
+        };
+        let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+        for bytes in [
+            marked.clone().into_bytes(),
+            wide(&marked, u16::to_le_bytes),
+            wide(&marked, u16::to_be_bytes),
+            wide(text, u16::to_le_bytes),
+            wide(text, u16::to_be_bytes),
+            marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
+            b"H\xf6he;m/s\xb2\r1;2\r\x1a".to_vec(),
+        ] {
+            assert_eq!(decode(&bytes), text);
+        }
+    }
+}

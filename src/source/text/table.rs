@@ -1,0 +1,134 @@
+//! A whole table of text cells, from a file that a person or a spreadsheet saved.
+
+use super::dialect::closing_quote;
+use super::{Dialect, decode};
+
+const MOST_CELLS: usize = 10_000_000;
+const SAMPLED_LINES: usize = 200;
+
+#[derive(Debug, Clone)]
+pub struct Table {
+    pub dialect: Dialect,
+    /// Without blank rows and `#` comments. Titles and headings are rows like any other.
+    pub rows: Vec<Row>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Row {
+    /// Where the row starts in the file, from 1.
+    pub line: usize,
+    /// Trimmed, and without the empty ones at the end.
+    pub cells: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum TableFault {
+    #[error("it is not a text file; save the sheet as CSV")]
+    Binary,
+    #[error("the quote that opens on line {0} never closes")]
+    OpenQuote(usize),
+    #[error("it has more than {MOST_CELLS} cells")]
+    TooLarge,
+}
+
+impl Table {
+    pub fn read(bytes: &[u8]) -> Result<Self, TableFault> {
+        let text = decode(bytes);
+        if text.contains('\0') {
+            return Err(TableFault::Binary);
+        }
+        let wanted = |line: &&str| !line.trim().is_empty() && !is_remark(line);
+        let sample: Vec<&str> = text.lines().filter(wanted).take(SAMPLED_LINES).collect();
+        let mut dialect = Dialect::detect(&sample);
+        // Names and descriptions hold spaces, so with no separator in sight there is one column.
+        dialect.separator.get_or_insert(',');
+        let (mut rows, mut rest, mut line, mut total) = (Vec::new(), text.as_str(), 1, 0);
+        while !rest.is_empty() {
+            let end = row_end(rest, dialect).ok_or(TableFault::OpenQuote(line))?;
+            let row = &rest[..end];
+            let mut cells: Vec<String> = dialect.cells(row).map(String::from).collect();
+            total += cells.len();
+            if total > MOST_CELLS {
+                return Err(TableFault::TooLarge);
+            }
+            cells.truncate(
+                cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1),
+            );
+            cells.shrink_to_fit();
+            if !cells.is_empty() && !is_remark(row) {
+                rows.push(Row { line, cells });
+            }
+            line += 1 + row.matches('\n').count();
+            rest = rest.get(end + 1..).unwrap_or("");
+        }
+        Ok(Self { dialect, rows })
+    }
+
+    /// The first row that has all these headings, and the rows below it.
+    pub fn below(&self, headings: &[&str]) -> Option<(&Row, &[Row])> {
+        let has_all = |row: &Row| headings.iter().all(|heading| row.column(heading).is_some());
+        let index = self.rows.iter().position(has_all)?;
+        Some((&self.rows[index], &self.rows[index + 1..]))
+    }
+
+    /// A finite number in the file's own spelling, or `None`.
+    pub fn number(&self, cell: &str) -> Option<f64> {
+        self.dialect.number(cell)
+    }
+}
+
+impl Row {
+    /// Empty beyond the row's end.
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+
+    /// The column with this heading, whatever its letter case, spaces, hyphens and underscores.
+    pub fn column(&self, heading: &str) -> Option<usize> {
+        fn letters(text: &str) -> impl Iterator<Item = char> {
+            text.chars()
+                .filter(|c| !c.is_whitespace() && !"-_".contains(*c))
+                .flat_map(char::to_lowercase)
+        }
+        self.cells.iter().position(|cell| letters(cell).eq(letters(heading)))
+    }
+}
+
+/// A comment, or the `sep=;` line that Excel reads.
+fn is_remark(line: &str) -> bool {
+    line.starts_with('#') || line.starts_with("sep=")
+}
+
+/// The first line end that is not within a quoted cell.
+fn row_end(text: &str, dialect: Dialect) -> Option<usize> {
+    let (mut at, mut opens_cell) = (0, !is_remark(text));
+    while let Some(character) = text[at..].chars().next().filter(|c| *c != '\n') {
+        if character == '"' && opens_cell {
+            at += closing_quote(&text[at..])?;
+        }
+        opens_cell = Some(character) == dialect.separator || opens_cell && character == ' ';
+        at += character.len_utf8();
+    }
+    Some(at)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_a_european_sheet_with_a_title_and_quotes() {
+        let text = "sep=;\nMy parts;;\n\nID;Theta 0;Note\nA;0,5;\"two;\n\"\"lines\"\"\"\n;;\nB;1,25;5\" pipe\n";
+        let table = Table::read(text.as_bytes()).unwrap();
+        let (heading, rows) = table.below(&["id", "theta_0"]).unwrap();
+        assert_eq!(heading.column("NOTE"), Some(2));
+        assert_eq!(rows[0].cell(2), "two;\n\"lines\"");
+        assert_eq!((rows[1].line, rows[1].cell(2)), (8, "5\" pipe"));
+        assert_eq!(table.number(rows[1].cell(1)), Some(1.25));
+    }
+
+    #[test]
+    fn an_open_quote_is_named_by_its_line() {
+        assert_eq!(Table::read(b"a,b\n1,\"2\n3,4\n").unwrap_err(), TableFault::OpenQuote(2));
+    }
+}
