@@ -56,6 +56,14 @@ impl<const N: usize> Lanes<N> {
     }
 
     #[inline(always)]
+    pub fn sqrt(mut self) -> Self {
+        for lane in 0..N {
+            self.0[lane] = self.0[lane].sqrt();
+        }
+        self
+    }
+
+    #[inline(always)]
     pub fn abs(mut self) -> Self {
         for lane in 0..N {
             self.0[lane] = self.0[lane].abs();

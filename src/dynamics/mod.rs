@@ -1,14 +1,18 @@
 //! Models of buildings and soil, and their response to shaking.
 
 mod column;
+pub mod ensemble;
 mod lanes;
 mod model;
 mod modes;
+mod response;
 pub mod soil;
 pub mod springs;
 
 pub use column::Column;
-pub use lanes::Lanes;
 pub use model::{Damping, Foundation, Model, story_matrix};
 pub use modes::Modes;
+pub use response::{Peaks, Request, Response, Shaking};
 pub use springs::Springs;
+
+use lanes::Lanes;

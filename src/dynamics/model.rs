@@ -45,6 +45,23 @@ impl<T> Damping<T> {
     }
 }
 
+impl Damping<f64> {
+    /// The factors of M and of K, given the circular frequencies, lowest first; `None` for modal damping.
+    pub fn rayleigh<F: AsRef<[f64]>>(&self, frequencies: impl FnOnce() -> F) -> Option<(f64, f64)> {
+        match *self {
+            Self::Modal(_) => None,
+            Self::Rayleigh { mass, stiffness } => Some((mass, stiffness)),
+            Self::Ratio(ratio) => {
+                let frequencies = frequencies();
+                let frequencies = frequencies.as_ref();
+                let (first, third) = (frequencies[0], frequencies[2.min(frequencies.len() - 1)]);
+                let of_stiffness = 2.0 * ratio / (first + third);
+                Some((of_stiffness * first * third, of_stiffness))
+            }
+        }
+    }
+}
+
 /// Springs under a rigid, massless base. One that is absent is rigid.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Foundation<T> {
@@ -135,22 +152,30 @@ impl Model {
         Modes::of(&self.mass, &self.stiffness_matrix())
     }
 
+    /// Circular frequencies, rad/s, lowest first.
+    pub fn frequencies(&self) -> Vec<f64> {
+        if self.is_chain() {
+            return modes::chain_frequencies(&self.mass, &self.stiffness);
+        }
+        modes::frequencies(&self.mass, &self.stiffness_matrix())
+    }
+
     /// s, longest first.
     pub fn periods(&self) -> Vec<f64> {
-        let frequencies = modes::frequencies(&self.mass, &self.stiffness_matrix());
-        frequencies.iter().map(|frequency| TAU / frequency).collect()
+        self.frequencies().iter().map(|frequency| TAU / frequency).collect()
+    }
+
+    /// Whether only the story springs hold it up.
+    pub(super) fn is_chain(&self) -> bool {
+        self.column.is_none() && self.foundation.is_none()
     }
 
     /// The factors of M and of the initial fixed-base K in the damping; `None` for modal damping.
     pub fn rayleigh_coefficients(&self) -> Option<(f64, f64)> {
-        match self.damping {
-            Damping::Modal(_) => None,
-            Damping::Rayleigh { mass, stiffness } => Some((mass, stiffness)),
-            Damping::Ratio(ratio) => {
-                let frequencies = modes::frequencies(&self.mass, &self.fixed_base_stiffness());
-                Some(rayleigh_coefficients(ratio, &frequencies))
-            }
-        }
+        self.damping.rayleigh(|| match self.column {
+            None => modes::chain_frequencies(&self.mass, &self.stiffness),
+            Some(_) => modes::frequencies(&self.mass, &self.fixed_base_stiffness()),
+        })
     }
 
     /// The stiffness of the column alone; zero without one.
@@ -174,7 +199,7 @@ impl Model {
             self.mass_matrix() * of_mass + stiffness * of_stiffness
         };
         let dashpots: Vec<f64> =
-            (0..self.stories()).map(|story| self.spring(story).dashpot(0.0)).collect();
+            (0..self.stories()).map(|story| self.dashpot_at_rest(story)).collect();
         viscous + story_matrix(&dashpots)
     }
 
@@ -204,13 +229,6 @@ impl Model {
         let total = self.foundation_flexibility() * self.fixed_base_stiffness() + &identity;
         total.try_inverse().unwrap_or(identity * f64::NAN)
     }
-}
-
-/// The factors of M and K that give `ratio` at the first and third of these circular frequencies (or the last).
-pub fn rayleigh_coefficients(ratio: f64, frequencies: &[f64]) -> (f64, f64) {
-    let (first, third) = (frequencies[0], frequencies[2.min(frequencies.len() - 1)]);
-    let of_stiffness = 2.0 * ratio / (first + third);
-    (of_stiffness * first * third, of_stiffness)
 }
 
 /// The tridiagonal matrix of one spring or dashpot in each story.

@@ -64,10 +64,84 @@ pub fn frequencies(mass: &[f64], stiffness: &DMatrix<f64>) -> Vec<f64> {
     found
 }
 
+/// The same for masses joined by story springs alone, in time that grows only with the square of their number.
+///
+/// The squared frequencies are the eigenvalues of BᵀB for a bidiagonal B, found by Rutishauser's differential
+/// quotient-difference steps. Each is shifted by one Newton step from zero, which never passes the least of them.
+pub fn chain_frequencies(mass: &[f64], stiffness: &[f64]) -> Vec<f64> {
+    let count = mass.len();
+    let pair = |level: usize| {
+        let above = stiffness.get(level + 1).copied().unwrap_or(0.0);
+        (stiffness[level] / mass[level], above / mass[level])
+    };
+    let mut pairs: Vec<(f64, f64)> = (0..count).map(pair).collect();
+    let (mut found, mut shifted) = (Vec::with_capacity(count), 0.0);
+    for _ in 0..SWEEPS_PER_MODE * count {
+        let Some(&(last, _)) = pairs.last() else { break };
+        let coupling = pairs.len().checked_sub(2).map_or(0.0, |index| pairs[index].1);
+        if coupling <= 1e-16 * (shifted + last) {
+            found.push((shifted + last).sqrt());
+            pairs.pop();
+        } else {
+            shifted += quotient_difference_step(&mut pairs);
+        }
+    }
+    found.resize(count, f64::NAN);
+    found.sort_by(f64::total_cmp);
+    found
+}
+
+/// Gives the shift that it took from every eigenvalue.
+fn quotient_difference_step(pairs: &mut [(f64, f64)]) -> f64 {
+    let (mut trace, mut carried) = (0.0, 0.0);
+    for (quotient, difference) in pairs.iter() {
+        let term = (1.0 + carried) * quotient.recip();
+        trace += term;
+        carried = term * difference;
+    }
+    let shift = (1.0 - 1e-10) / trace;
+    let mut pivot = pairs[0].0 - shift;
+    for index in 0..pairs.len() - 1 {
+        let quotient = pivot + pairs[index].1;
+        let ratio = pairs[index + 1].0 / quotient;
+        pairs[index] = (quotient, pairs[index].1 * ratio);
+        pivot = pivot * ratio - shift;
+    }
+    pairs[pairs.len() - 1].0 = pivot;
+    shift
+}
+
 /// M^-½ K M^-½, if it is finite.
 fn scaled(mass: &[f64], stiffness: &DMatrix<f64>) -> Option<DMatrix<f64>> {
     let scale: Vec<f64> = mass.iter().map(|mass| 1.0 / mass.sqrt()).collect();
     let matrix =
         stiffness.map_with_location(|row, column, entry| entry * scale[row] * scale[column]);
     matrix.iter().all(|entry| entry.is_finite()).then_some(matrix)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dynamics::story_matrix;
+    use crate::probability::{Sampler, Scheme, standard_normal};
+
+    #[test]
+    fn a_chain_has_the_frequencies_of_its_matrix() {
+        let mut stream = Sampler { seed: 1, scheme: Scheme::MonteCarlo }.stream("chain", 0);
+        for (count, spread) in
+            [1, 2, 3, 7, 40, 200].into_iter().flat_map(|n| [0.0, 0.1, 1.0, 2.0].map(|s| (n, s)))
+        {
+            let mut draw = || -> Vec<f64> {
+                (0..count).map(|_| libm::exp(spread * standard_normal(&mut stream))).collect()
+            };
+            let (mass, stiffness) = (draw(), draw());
+            let expected = frequencies(&mass, &story_matrix(&stiffness));
+            for (found, expected) in chain_frequencies(&mass, &stiffness).iter().zip(expected) {
+                assert!(
+                    (found / expected - 1.0).abs() < 1e-6,
+                    "{count}, {spread}: {found}, {expected}"
+                );
+            }
+        }
+    }
 }

@@ -1,15 +1,23 @@
 //! How a story's force follows its deformation. A new law is one file and one entry in [`LAWS`].
 
 pub mod bilinear;
+pub mod kajima;
 pub mod linear;
+pub mod pinching;
+pub mod softening;
+#[cfg(test)]
+mod tests;
+pub mod trilinear;
 
-use super::{Lanes, Model};
+use super::ensemble::{Batch, integrate};
+use super::{Lanes, Model, Request, Response, Shaking};
 use crate::schema::Signature;
 
-pub static LAWS: &[&Law] = &[&linear::LAW, &bilinear::LAW];
+pub static LAWS: &[&Law] =
+    &[&linear::LAW, &bilinear::LAW, &trilinear::LAW, &pinching::LAW, &softening::LAW, &kajima::LAW];
 
 /// The most numbers that a law derives from its parameters.
-const CONSTANTS: usize = 10;
+const CONSTANTS: usize = 6;
 /// The most numbers that a law remembers.
 pub const MEMORY: usize = 6;
 
@@ -20,6 +28,7 @@ pub(super) type Memory<const N: usize> = [Lanes<N>; MEMORY];
 pub(super) trait Hysteresis {
     /// How many numbers it remembers. They are zero at rest.
     const MEMORY: usize;
+    const HAS_DASHPOT: bool = false;
 
     /// From the initial stiffness, the story's height and the arguments of the law's signature.
     fn constants(stiffness: f64, height: f64, parameters: &[f64]) -> [f64; CONSTANTS];
@@ -44,6 +53,9 @@ pub struct Law {
     pub signature: Signature,
     /// How many numbers a spring remembers.
     pub memory: usize,
+    /// Whether it brings its own story dashpots.
+    pub has_dashpot: bool,
+    pub(super) integrate: fn(Batch, Shaking, Request) -> Vec<Response>,
     constants: fn(f64, f64, &[f64]) -> [f64; CONSTANTS],
     force: fn(&Constants<1>, &mut Memory<1>, Lanes<1>) -> Lanes<1>,
     dashpot: fn(&[f64; CONSTANTS]) -> [f64; 2],
@@ -54,6 +66,8 @@ impl Law {
         Self {
             signature,
             memory: H::MEMORY,
+            has_dashpot: H::HAS_DASHPOT,
+            integrate: integrate::<H>,
             constants: H::constants,
             force: H::force,
             dashpot: H::dashpot,
@@ -131,6 +145,10 @@ impl Spring {
 }
 
 impl Model {
+    pub(super) fn dashpot_at_rest(&self, story: usize) -> f64 {
+        if self.springs.law.has_dashpot { self.spring(story).dashpot(0.0) } else { 0.0 }
+    }
+
     /// The spring of the story with this index from 0.
     pub fn spring(&self, story: usize) -> Spring {
         let mut parameters = [0.0; CONSTANTS];

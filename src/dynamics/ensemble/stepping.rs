@@ -1,0 +1,94 @@
+//! Chooses the time step, for stability and accuracy.
+
+use super::unsound;
+use crate::dynamics::Model;
+use crate::outcome::Failure;
+use std::f64::consts::TAU;
+
+/// The θ that makes periods exact to fourth order.
+pub const ACCURATE: f64 = 1.0 / 12.0;
+/// A θ that is stable for any step, even where a degree of freedom has no mass.
+pub const STABLE: f64 = 0.3;
+
+const STEPS_PER_PERIOD: f64 = 40.0;
+/// The most that the springs' highest mode turns in a step, in radians: its period is then right to 0.5%.
+const HIGHEST_TURN: f64 = 1.2;
+/// The same where springs yield, since each corner costs accuracy: peak drifts are then right to about 1%.
+const YIELDING_TURN: f64 = 0.6;
+/// The same for the third mode where θ is `STABLE`, which keeps its period right to 1%.
+const THIRD_TURN: f64 = 0.3;
+/// Higher modes that would need a shorter step than this, in s, lie far above any record's content.
+const FINE_ENOUGH: f64 = 0.002;
+/// A growing dashpot is explicit, and stable while its rate of decay times the step is below one.
+const DASHPOT_DECAY: f64 = 0.8;
+/// Dashpots are sized for this drift ratio where a model has no lower limit.
+const WIDEST_DRIFT: f64 = 0.2;
+const MOST_SUBSTEPS: f64 = 400.0;
+
+/// What the step depends on, for one model.
+pub struct Pace {
+    /// Circular frequencies of the initial structure, rad/s, lowest first.
+    pub frequencies: Vec<f64>,
+    /// The highest of them with the springs alone, or a bound on it.
+    highest: f64,
+    longest_step: f64,
+}
+
+impl Pace {
+    pub fn of(model: &Model) -> Result<Self, Failure> {
+        let positive = |value: &f64| value.is_finite() && *value > 0.0;
+        if !model.mass.iter().chain(&model.stiffness).all(positive) {
+            return Err(unsound());
+        }
+        let frequencies = model.frequencies();
+        if !frequencies.iter().all(positive) {
+            return Err(unsound());
+        }
+        let last = frequencies.len() - 1;
+        let (highest, for_third) = if model.is_chain() {
+            (frequencies[last], f64::INFINITY)
+        } else {
+            let bound = greatest_rate(model, |story| model.stiffness[story]).sqrt();
+            (bound, THIRD_TURN / frequencies[last.min(2)])
+        };
+        let turn = if model.springs.is_linear() { HIGHEST_TURN } else { YIELDING_TURN };
+        let for_higher_modes = for_third.min(turn / highest).max(FINE_ENOUGH);
+        let growth = |story: usize| {
+            let (spring, drift) = (model.spring(story), model.collapse_drift.min(WIDEST_DRIFT));
+            spring.dashpot(drift * model.heights[story]) - spring.dashpot(0.0)
+        };
+        let decay = if model.springs.law.has_dashpot { greatest_rate(model, growth) } else { 0.0 };
+        let for_first = TAU / frequencies[0] / STEPS_PER_PERIOD;
+        let longest_step = for_first.min(for_higher_modes).min(DASHPOT_DECAY / decay);
+        Ok(Self { frequencies, highest, longest_step })
+    }
+
+    /// The least θ for the springs that is stable, with a margin, at this step.
+    pub fn implicitness(&self, step: f64) -> f64 {
+        let turn = self.highest * step;
+        (STABLE - 0.8 / (turn * turn)).max(ACCURATE)
+    }
+}
+
+/// How many steps each of the record's is cut into.
+pub fn substeps(paces: &[Pace], record_step: f64) -> Result<usize, Failure> {
+    let longest = paces.iter().map(|pace| pace.longest_step).fold(f64::INFINITY, f64::min);
+    let count = (record_step / longest).ceil();
+    if count <= MOST_SUBSTEPS {
+        return Ok((count as usize).max(1));
+    }
+    Err(Failure::new(
+        format!(
+            "a model of the building is so stiff or so damped that it needs a step of {longest:.1e} s, \
+             against the record's {record_step} s"
+        ),
+        "check the units of its mass, stiffness and dashpots",
+    ))
+}
+
+/// Gershgorin's bound on the largest eigenvalue of M⁻¹ times the matrix of these story springs or dashpots.
+fn greatest_rate(model: &Model, value: impl Fn(usize) -> f64) -> f64 {
+    let above = |story: usize| if story + 1 < model.stories() { value(story + 1) } else { 0.0 };
+    let rate = |story| 2.0 * (value(story) + above(story)) / model.mass[story];
+    (0..model.stories()).map(rate).fold(0.0, f64::max)
+}
