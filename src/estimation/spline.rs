@@ -23,6 +23,7 @@ pub static METHOD: Method = Method {
                 "The cubic's ends: no curvature at base and roof (`natural`), no slope at either \
                  (`shear`), or no slope at the base and no curvature at the roof (`flexure`).",
             ),
+            basis::LOW_PASS,
         ],
     ),
     accepts,
@@ -33,18 +34,11 @@ fn accepts(layout: &Layout, options: &Fields) -> Result<(), Failure> {
     if options.choice("shape") == Some("linear") && options.is_given("ends") {
         return Err(Failure::new("straight lines have no `ends`", "remove `ends` or `shape`"));
     }
-    if layout.levels.len() < 2 {
-        return Err(Failure::new(
-            format!("`spline` needs sensors on two levels, but sees {}", layout.levels.len()),
-            "add a sensor, or use `prior` with a base sensor alone and `smoother` with an upper one",
-        ));
-    }
-    Ok(())
+    basis::accepts("spline", layout)
 }
 
 fn run(problem: &Problem, options: &Fields) -> Result<Estimate, Failure> {
-    let levels: Vec<usize> =
-        problem.observations.channels.iter().map(|channel| channel.level).collect();
+    let levels = basis::levels(problem);
     let (ends, name) = match options.choice("ends") {
         Some("shear") => (Ends::Shear, "shear"),
         Some("flexure") => (Ends::Flexure, "flexure"),
@@ -56,5 +50,5 @@ fn run(problem: &Problem, options: &Fields) -> Result<Estimate, Failure> {
         (basis::spline(problem.heights, &levels, ends), format!("A cubic spline with {name} ends"))
     };
     let approach = format!("{shape} through {} sensors.", levels.len());
-    Ok(Estimate { approach: Some(approach), ..basis::fit(problem, &basis) })
+    Ok(Estimate { approach: Some(approach), ..basis::fit_with(problem, &basis, options)? })
 }

@@ -2,11 +2,25 @@
 //!
 //! Each matrix has a row for each of the levels 0..n and a column for each sensor. `levels` rise.
 
-use super::{peaks, story_shears};
-use crate::estimation::{Estimate, Histories, Problem};
-use crate::outcome::Warning;
+use super::algebra::add_scaled;
+use super::reconstruction::Nominal;
+use super::{ensure_room, peaks, story_shears};
+use crate::estimation::{Estimate, Histories, Layout, Problem};
+use crate::outcome::{Failure, Warning};
 use crate::records::Motion;
+use crate::schema::{Dimension, Field, Fields, Kind};
+use crate::signal::Butterworth;
+use multiversion::multiversion;
 use nalgebra::DMatrix;
+use std::f64::consts::TAU;
+
+pub const LOW_PASS: Field = Field::defaulted(
+    "low_pass",
+    Kind::Either(&[Kind::Choice(&["none", "auto"]), Kind::positive(Dimension::FREQUENCY)]),
+    "none",
+    "Filters the interpolated accelerations, whose higher modes would inflate the story shears. With m sensors, \
+     `auto` puts the corner between modes m - 1 and m.",
+);
 
 /// What holds at the base and the roof of a cubic spline.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,6 +42,11 @@ pub fn elevations(heights: &[f64]) -> Vec<f64> {
         reached / total
     });
     std::iter::once(0.0).chain(upper).collect()
+}
+
+/// The levels with a sensor, lowest first.
+pub fn levels(problem: &Problem) -> Vec<usize> {
+    problem.observations.channels.iter().map(|channel| channel.level).collect()
 }
 
 /// Straight lines between two sensors or more, continued beyond the outer ones.
@@ -87,45 +106,115 @@ fn through_sensors(mut basis: DMatrix<f64>, levels: &[usize]) -> DMatrix<f64> {
     basis
 }
 
+/// The rigid-body shape and the first `count` of `shapes`, fitted to the sensors.
+///
+/// With fewer shapes than sensors the fit is by least squares, and straight lines take up what it leaves.
+pub fn modal(
+    heights: &[f64],
+    levels: &[usize],
+    shapes: &DMatrix<f64>,
+    count: usize,
+) -> Option<DMatrix<f64>> {
+    let mut shapes = shapes.columns(0, count).into_owned().insert_column(0, 1.0);
+    shapes.column_iter_mut().for_each(|mut shape| shape /= shape.amax());
+    let at_sensors = shapes.select_rows(levels);
+    let (orthogonal, triangular) = at_sensors.qr().unpack();
+    let fitted = shapes * triangular.solve_upper_triangular(&orthogonal.transpose())?;
+    let left = DMatrix::identity(levels.len(), levels.len()) - fitted.select_rows(levels);
+    let basis = fitted + linear(heights, levels) * left;
+    basis.iter().all(|weight| weight.is_finite()).then(|| through_sensors(basis, levels))
+}
+
 /// `matrix` times the signals at every sample, as `[row][sample]`.
 pub fn apply(matrix: &DMatrix<f64>, signals: &[impl AsRef<[f64]>]) -> Vec<Vec<f64>> {
-    let samples = signals.first().map_or(0, |signal| signal.as_ref().len());
-    let combined = matrix.row_iter().map(|weights| {
-        let mut sum = vec![0.0; samples];
-        for (&weight, signal) in weights.iter().zip(signals).filter(|(weight, _)| **weight != 0.0) {
-            for (sum, value) in sum.iter_mut().zip(signal.as_ref()) {
-                *sum += weight * value;
+    combine(matrix, &signals.iter().map(AsRef::as_ref).collect::<Vec<_>>())
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn combine(matrix: &DMatrix<f64>, signals: &[&[f64]]) -> Vec<Vec<f64>> {
+    /// So few samples of every signal stay in the cache.
+    const BLOCK: usize = 128;
+    let samples = signals.first().map_or(0, |signal| signal.len());
+    let mut sums: Vec<_> = (0..matrix.nrows()).map(|_| vec![0.0; samples]).collect();
+    for start in (0..samples).step_by(BLOCK) {
+        let block = start..samples.min(start + BLOCK);
+        for (row, sum) in sums.iter_mut().enumerate() {
+            for (column, signal) in signals.iter().enumerate() {
+                let weight = matrix[(row, column)];
+                if weight != 0.0 {
+                    add_scaled(&mut sum[block.clone()], weight, &signal[block.clone()]);
+                }
             }
         }
-        sum
-    });
-    combined.collect()
+    }
+    sums
 }
 
 /// The response that `basis` gives from the sensors.
 pub fn fit(problem: &Problem, basis: &DMatrix<f64>) -> Estimate {
+    fit_below(problem, basis, None)
+}
+
+/// The same, after the low-pass that the option [`LOW_PASS`] asks for.
+pub fn fit_with(
+    problem: &Problem,
+    basis: &DMatrix<f64>,
+    options: &Fields,
+) -> Result<Estimate, Failure> {
+    ensure_room(problem)?;
+    let corner = if options.choice(LOW_PASS.name) == Some("auto") {
+        // The sensors above the lowest can tell as many modes apart; the corner lies before the next.
+        let frequencies = Nominal::new(problem, options)?.modes.frequencies;
+        let mut beyond = frequencies.iter().skip(problem.observations.channels.len() - 2);
+        beyond.next().zip(beyond.next()).map(|(last, next)| (last * next).sqrt() / TAU)
+    } else {
+        options.number(LOW_PASS.name)
+    };
+    let (low, high) = problem.observations.band;
+    if corner.is_some_and(|corner| corner <= low) {
+        let message =
+            format!("`low_pass` leaves nothing of records that are high-passed at {low} Hz");
+        return Err(Failure::new(message, "give a higher frequency, or `none`"));
+    }
+    Ok(fit_below(problem, basis, corner.filter(|&corner| corner < high)))
+}
+
+fn fit_below(problem: &Problem, basis: &DMatrix<f64>, corner: Option<f64>) -> Estimate {
     let observations = problem.observations;
     let signals = |kind: fn(&Motion) -> &[f64]| -> Vec<&[f64]> {
         observations.channels.iter().map(|channel| kind(&channel.motion)).collect()
     };
     let relative = basis.map_with_location(|_, sensor, weight| weight - basis[(0, sensor)]);
     let displacement = apply(&relative, &signals(|motion| &motion.displacement));
-    let acceleration = apply(basis, &signals(|motion| &motion.acceleration));
+    let mut acceleration = apply(basis, &signals(|motion| &motion.acceleration));
+    if let Some(filter) = corner.map(|corner| Butterworth::low_pass(corner, observations.step)) {
+        acceleration.iter_mut().for_each(|level| filter.zero_phase(level));
+    }
+    let model = problem.structure.median(problem.heights);
+    let shear = story_shears(&model.mass, &acceleration);
+    for channel in observations.channels.iter().filter(|_| corner.is_some()) {
+        acceleration[channel.level].clone_from(&channel.motion.acceleration);
+    }
     let base_velocity = apply(&basis.rows(0, 1).into_owned(), &signals(|motion| &motion.velocity));
-    let mass: Vec<f64> = problem.structure.mass.iter().map(|mass| mass.median()).collect();
-    let shear = story_shears(&mass, &acceleration);
     let histories = Histories { displacement, acceleration, shear };
     Estimate {
-        samples: vec![peaks(
-            &histories,
-            problem.heights,
-            observations.step,
-            Some(&base_velocity[0]),
-        )],
+        samples: vec![peaks(&histories, &model, observations.step, Some(&base_velocity[0]))],
         histories: Some(histories),
+        settings: corner.map(|corner| (LOW_PASS.name.into(), corner)).into_iter().collect(),
         warnings: extrapolation(problem).into_iter().collect(),
         ..Estimate::default()
     }
+}
+
+/// Refuses a layout with fewer than two sensors.
+pub fn accepts(name: &str, layout: &Layout) -> Result<(), Failure> {
+    if layout.levels.len() < 2 {
+        return Err(Failure::new(
+            format!("`{name}` needs sensors on two levels, but sees {}", layout.levels.len()),
+            "add a sensor, or use `prior` with a base sensor alone and `smoother` with an upper one",
+        ));
+    }
+    Ok(())
 }
 
 fn extrapolation(problem: &Problem) -> Option<Warning> {

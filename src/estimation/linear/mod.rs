@@ -1,6 +1,47 @@
 //! What the linear reconstruction methods share.
 
+mod algebra;
 pub mod basis;
+pub(super) mod beam;
+mod calibration;
+mod crossing;
+pub(super) mod filter;
+pub(super) mod gauges;
+pub mod ground;
+mod intervals;
+pub(super) mod observer;
+pub(super) mod oscillators;
 mod peaks;
+pub(super) mod reconstruction;
+pub mod scores;
+mod system;
 
-pub use peaks::{peaks, story_shears};
+pub use crossing::Gaussian;
+pub use observer::ground_motion;
+pub(super) use peaks::peaks_of;
+pub use peaks::{drift, peaks, story_shears};
+
+use super::Problem;
+use crate::ir::building::Structure;
+use crate::outcome::Failure;
+
+/// The most levels times samples that a method holds histories of.
+const MOST_POINTS: usize = 8_000_000;
+
+/// Refuses a problem whose histories would not fit in memory.
+pub(super) fn ensure_room(problem: &Problem) -> Result<(), Failure> {
+    let (levels, samples) = (problem.heights.len() + 1, problem.observations.samples());
+    if levels * samples > MOST_POINTS {
+        return Err(Failure::new(
+            format!(
+                "the histories of {levels} levels over {samples} samples would not fit in memory"
+            ),
+            format!("cut the record to at most {} samples", MOST_POINTS / levels),
+        ));
+    }
+    Ok(())
+}
+
+fn is_elastic(structure: &Structure) -> bool {
+    std::ptr::eq(structure.springs.law, &crate::dynamics::springs::linear::LAW)
+}

@@ -1,6 +1,10 @@
 //! From response histories to their peaks.
 
+use super::algebra::add_scaled;
+use crate::dynamics::Model;
 use crate::estimation::{CHECKPOINTS, Growth, Histories, Sample, checkpoint_ends};
+use crate::records::Observations;
+use crate::signal::peak;
 use std::sync::Arc;
 
 /// The peaks of `histories`, with their growth, as a sample of weight one.
@@ -8,11 +12,11 @@ use std::sync::Arc;
 /// Velocities are absolute, so they are left out without the base's own, `base_velocity`.
 pub fn peaks(
     histories: &Histories,
-    heights: &[f64],
+    model: &Model,
     step: f64,
     base_velocity: Option<&[f64]>,
 ) -> Sample {
-    let drifts = heights.iter().enumerate().map(|(story, &height)| histories.drift(story, height));
+    let drifts = (0..model.stories()).map(|story| drift(histories, model, story));
     let (drift, drift_growth) = growing(drifts);
     let (acceleration, acceleration_growth) = growing(histories.acceleration.iter());
     let each_peak = |series: &[Vec<f64>]| series.iter().map(|series| peak(series)).collect();
@@ -31,6 +35,27 @@ pub fn peaks(
     }
 }
 
+/// [`peaks`], with the base's velocity integrated from its acceleration.
+pub fn peaks_of(histories: &Histories, model: &Model, observations: &Observations) -> Sample {
+    let [_, velocity, _] = observations.band_pass().kinematics(&histories.acceleration[0]);
+    peaks(histories, model, observations.step, Some(&velocity))
+}
+
+/// The drift ratio that strains the story with this index from 0: without the foundation's sway and rocking.
+pub fn drift(histories: &Histories, model: &Model, story: usize) -> Vec<f64> {
+    let mut drift = histories.drift(story, model.heights[story]);
+    let Some(foundation) = &model.foundation else { return drift };
+    if let Some(rocking) = foundation.rocking {
+        for (shear, height) in histories.shear.iter().zip(&model.heights) {
+            add_scaled(&mut drift, -height / rocking, shear);
+        }
+    }
+    if let (0, Some(sway), Some(base_shear)) = (story, foundation.sway, histories.shear.first()) {
+        add_scaled(&mut drift, -1.0 / (sway * model.heights[0]), base_shear);
+    }
+    drift
+}
+
 /// Each story's shear as the inertia of the floors above it, which Bernal and Nasser found more accurate
 /// than stiffness times drift. `mass` is at levels 1..n and `acceleration` absolute at levels 0..n.
 pub fn story_shears(mass: &[f64], acceleration: &[Vec<f64>]) -> Vec<Vec<f64>> {
@@ -44,10 +69,6 @@ pub fn story_shears(mass: &[f64], acceleration: &[Vec<f64>]) -> Vec<Vec<f64>> {
     }
     shears.reverse();
     shears
-}
-
-fn peak(series: &[f64]) -> f64 {
-    series.iter().fold(0.0, |peak, value| value.abs().max(peak))
 }
 
 fn peak_velocity(displacement: &[f64], base_velocity: &[f64], step: f64) -> f64 {
@@ -86,10 +107,23 @@ mod tests {
         let shear = story_shears(&[2.0, 3.0], &acceleration);
         let displacement = vec![vec![0.0; 80], ramp.clone(), ramp];
         let histories = Histories { displacement, acceleration, shear };
-        let sample = peaks(&histories, &[4.0, 3.0], 0.5, Some(&[-1.0; 80]));
+        let model = Model::shear(&[4.0, 3.0], &[2.0, 3.0], &[1.0; 2], 0.0);
+        let sample = peaks(&histories, &model, 0.5, Some(&[-1.0; 80]));
         assert_eq!(sample.drift, [20.0, 0.0]);
         assert_eq!(sample.shear, [157.0, 3.0]);
         assert_eq!(sample.velocity, [1.0, 3.0, 3.0]);
         assert_eq!(sample.growth.unwrap().drift[9], [0.25, 1.0]);
+    }
+
+    #[test]
+    fn a_rigid_building_on_a_soft_foundation_has_no_drift() {
+        let mut model = Model::shear(&[4.0, 2.0], &[1.0; 2], &[1.0; 2], 0.0);
+        let (sway, rocking) = (Some(8.0), Some(20.0));
+        model.foundation = Some(crate::dynamics::Foundation { sway, rocking, damping: 0.0 });
+        // Shears of 2 and 1 sway the base by 1/4 and turn it by 1/2.
+        let displacement = vec![vec![0.0], vec![2.25], vec![3.25]];
+        let histories =
+            Histories { displacement, shear: vec![vec![2.0], vec![1.0]], ..Histories::default() };
+        assert!((0..2).all(|story| drift(&histories, &model, story)[0].abs() < 1e-15));
     }
 }

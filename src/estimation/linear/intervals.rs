@@ -1,0 +1,141 @@
+//! The uncertainty of a linear reconstruction.
+//!
+//! A filter's own covariance takes the model as true, which a real building never is. So the filter is tried
+//! on other buildings that the declaration and the records allow, and its errors there are carried over.
+
+use super::algebra::add_scaled;
+use super::filter::Pass;
+use super::gauges::{readings, sensor_noise};
+use super::observer::Observer;
+use super::oscillators::{Gauge, ModalResponse, Oscillators};
+use super::peaks_of;
+use crate::dynamics::Model;
+use crate::estimation::{Problem, Sample};
+use crate::probability::{Stream, standard_normal};
+use crate::records::Motion;
+use rayon::prelude::*;
+
+/// Dispersions for each unit of misfit: of a story's stiffness, of damping, and of the first frequency.
+const STORY_DISPERSION: f64 = 0.3;
+const DAMPING_DISPERSION: f64 = 0.7;
+const FREQUENCY_DISPERSION: f64 = 0.25;
+/// Draws in progress at once hold at most about this many numbers (512 MiB).
+const MOST_IN_PROGRESS: usize = 1 << 26;
+
+/// Everything that the draws share.
+pub struct Trial<'a> {
+    pub problem: &'a Problem<'a>,
+    pub model: &'a Model,
+    pub observer: &'a Observer,
+    pub count: usize,
+}
+
+impl Trial<'_> {
+    /// The peaks of whole trajectories from the Gaussian posterior, for a model that is taken as exact.
+    pub fn posterior(&self, smoothed: &ModalResponse) -> Vec<Sample> {
+        self.each(|_, stream| {
+            self.peaks(&self.observer.modes, &self.observer.draw(smoothed, stream))
+        })
+    }
+
+    /// The estimate times its ratio of error on each of `count` other buildings.
+    ///
+    /// They stray further from the declared one the greater its `misfit` to the records.
+    pub fn bootstrap(&self, pass: Pass, estimate: &Sample, misfit: f64) -> Vec<Sample> {
+        let Self { problem, observer, .. } = self;
+        let base = problem.observations.base().map(|base| &base.motion.acceleration);
+        let smoothed =
+            base.is_none().then(|| observer.estimate(Pass::Smoother, &observer.readings));
+        let draws =
+            problem.sampler.draws("reconstruction", &problem.structure.variables(), self.count);
+        let noise: Vec<f64> = problem.observations.channels.iter().map(sensor_noise).collect();
+        self.each(|index, stream| {
+            let model = problem.structure.realize(problem.heights, &draws.row(index));
+            let other = self.stray(model, misfit, stream);
+            let drawn = smoothed.as_ref().map(|smoothed| observer.draw(smoothed, stream));
+            let ground = drawn
+                .as_ref()
+                .map_or_else(|| base.map_or(&[][..], Vec::as_slice), ModalResponse::ground);
+            let truth = other.respond(ground, problem.observations.step);
+            let found = observer.estimate(pass, &self.read(&other, &truth, &noise, stream));
+            scaled(estimate, &self.peaks(&other, &truth), &self.peaks(&observer.modes, &found))
+        })
+    }
+
+    fn each(&self, draw: impl Fn(usize, &mut Stream) -> Sample + Sync) -> Vec<Sample> {
+        let problem = self.problem;
+        let size = 12 * problem.observations.samples() * (problem.heights.len() + 1);
+        let at_once = (MOST_IN_PROGRESS / size).clamp(1, 32);
+        let mut samples = Vec::with_capacity(self.count);
+        while samples.len() < self.count {
+            let batch = (samples.len()..self.count.min(samples.len() + at_once)).into_par_iter();
+            samples.par_extend(batch.map(|index| Sample {
+                weight: 1.0 / self.count as f64,
+                ..draw(index, &mut problem.sampler.stream("reconstruction", index as u64))
+            }));
+            (problem.progress)(samples.len() as f64 / self.count as f64);
+        }
+        samples
+    }
+
+    fn peaks(&self, modes: &Oscillators, response: &ModalResponse) -> Sample {
+        peaks_of(&modes.histories(response), self.model, self.problem.observations)
+    }
+
+    fn stray(&self, mut model: Model, misfit: f64, stream: &mut Stream) -> Oscillators {
+        let mut factor = |dispersion: f64| libm::exp(dispersion * misfit * standard_normal(stream));
+        model.stiffness.iter_mut().for_each(|stiffness| *stiffness *= factor(STORY_DISPERSION));
+        let nominal = &self.observer.modes;
+        let mut modes = Oscillators::of(&model, nominal.count());
+        let damping = factor(DAMPING_DISPERSION);
+        modes.damping.iter_mut().for_each(|ratio| *ratio *= damping);
+        let first = nominal.frequencies[0] * factor(FREQUENCY_DISPERSION);
+        modes.scale_frequencies(first / modes.frequencies[0]);
+        modes
+    }
+
+    /// What sensors with the real ones' noise would read of a response.
+    fn read(
+        &self,
+        modes: &Oscillators,
+        truth: &ModalResponse,
+        noise: &[f64],
+        stream: &mut Stream,
+    ) -> super::filter::Readings {
+        let observations = self.problem.observations;
+        let errors: Vec<Motion> = noise
+            .iter()
+            .map(|size| {
+                let white: Vec<f64> =
+                    truth.ground().iter().map(|_| size * standard_normal(stream)).collect();
+                Motion::from_acceleration(&white, observations.step, observations.band)
+            })
+            .collect();
+        let error =
+            |level| &errors[observations.channels.partition_point(|other| other.level < level)];
+        let noisy = |&gauge: &Gauge| {
+            let mut series = modes.read(gauge, truth);
+            add_scaled(&mut series, 1.0, &gauge.measure(error, observations.step));
+            series
+        };
+        let base = observations.base().map(|_| noisy(&Gauge::Acceleration(0)));
+        readings(&self.observer.gauges.iter().map(noisy).collect::<Vec<_>>(), base.as_deref())
+    }
+}
+
+/// Each peak of `estimate` times the true over the found one.
+fn scaled(estimate: &Sample, truth: &Sample, found: &Sample) -> Sample {
+    let scale = |peaks: fn(&Sample) -> &[f64]| {
+        let ratios = peaks(truth).iter().zip(peaks(found));
+        let ratios = ratios.map(|(truth, &found)| if found > 0.0 { truth / found } else { 1.0 });
+        peaks(estimate).iter().zip(ratios).map(|(peak, ratio)| peak * ratio).collect()
+    };
+    Sample {
+        drift: scale(|sample| &sample.drift),
+        displacement: scale(|sample| &sample.displacement),
+        acceleration: scale(|sample| &sample.acceleration),
+        velocity: scale(|sample| &sample.velocity),
+        shear: scale(|sample| &sample.shear),
+        ..estimate.clone()
+    }
+}
