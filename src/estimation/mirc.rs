@@ -91,7 +91,7 @@ mod tests {
                 });
                 position += &speed * (0.5 * part);
                 let net = load - &stiffness * &position - &damping * &speed;
-                speed += net.component_div(&model.mass.clone().into()) * part;
+                speed += net.component_div(&DVector::from_row_slice(&model.mass)) * part;
                 position += &speed * (0.5 * part);
             }
             all.extend(position.iter());

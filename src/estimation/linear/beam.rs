@@ -102,11 +102,15 @@ fn root(function: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> f64 {
 mod tests {
     use super::*;
 
+    /// The study of the Atwood Building states α = 2.8, but prints the factors of α = 3. Those of 2.8 are from
+    /// 100 finite elements.
     #[test]
     fn matches_the_atwood_buildings_participation_factors() {
-        for (index, expected) in [1.471, -0.761, 0.494].into_iter().enumerate() {
-            let found = Beam { alpha: 2.8 }.mode(index).participation();
-            assert!((found - expected).abs() < 1e-3, "{found}");
+        for (alpha, factors) in [(3.0, [1.471, -0.761, 0.494]), (2.8, [1.4803, -0.7718, 0.4958])] {
+            for (index, expected) in factors.into_iter().enumerate() {
+                let found = Beam { alpha }.mode(index).participation();
+                assert!((found - expected).abs() < 5e-4, "{found}");
+            }
         }
     }
 
