@@ -14,7 +14,7 @@ const STEPS_PER_PERIOD: f64 = 40.0;
 /// The most that the springs' highest mode turns in a step, in radians: its period is then right to 0.5%.
 const HIGHEST_TURN: f64 = 1.2;
 /// The same where springs yield, since each corner costs accuracy: peak drifts are then right to about 1%.
-const YIELDING_TURN: f64 = 0.6;
+const YIELDING_TURN: f64 = 0.5;
 /// The same for the third mode where θ is `STABLE`, which keeps its period right to 1%.
 const THIRD_TURN: f64 = 0.3;
 /// Higher modes that would need a shorter step than this, in s, lie far above any record's content.
