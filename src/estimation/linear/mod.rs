@@ -30,7 +30,10 @@ const MOST_POINTS: usize = 8_000_000;
 
 /// Refuses a problem whose histories would not fit in memory.
 pub(super) fn ensure_room(problem: &Problem) -> Result<(), Failure> {
-    let (levels, samples) = (problem.heights.len() + 1, problem.observations.samples());
+    ensure_fits(problem.heights.len() + 1, problem.observations.samples())
+}
+
+pub fn ensure_fits(levels: usize, samples: usize) -> Result<(), Failure> {
     if levels * samples > MOST_POINTS {
         return Err(Failure::new(
             format!(
