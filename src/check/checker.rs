@@ -1,31 +1,43 @@
-//! What the checkers of all blocks share: faults, data files and defaults.
+//! What the checkers of all blocks share: faults, defaults, and checks that several need.
 
-use super::codes;
-use super::suggest;
+use super::program::Program;
+use super::variables::Variables;
+use super::{codes, data::DataFiles, suggest};
 use crate::ir::DefaultTaken;
 use crate::probability::Uncertain;
-use crate::schema::{Dimension, Fields, Kind, Name, Series, Value};
-use crate::source::{Diagnostic, Place};
-use std::sync::Arc;
+use crate::schema::{Dimension, Fields, Name, Series};
+use crate::source::Diagnostic;
 
 pub struct Checker<'a> {
+    pub(super) program: &'a Program,
     pub(super) diagnostics: Vec<Diagnostic>,
     pub(super) defaults: Vec<DefaultTaken>,
-    pub(super) files: &'a dyn crate::source::files::Files,
+    pub(super) data: DataFiles<'a>,
+    pub(super) variables: Variables<'a>,
 }
 
-/// A data file that a scenario names.
-#[derive(Debug, Clone)]
-pub struct DataFile {
-    /// The name to use in messages.
-    pub name: String,
-    pub sha256: String,
-    pub bytes: Arc<[u8]>,
-}
+/// So many faults mean that the input is no scenario; looking for more would only take time.
+const MOST_DIAGNOSTICS: usize = 1000;
 
 impl Checker<'_> {
     pub fn report(&mut self, diagnostic: Diagnostic) {
-        self.diagnostics.push(diagnostic);
+        if !self.is_swamped() && !self.diagnostics.contains(&diagnostic) {
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    /// Reports a fault, and stands for the value that could not be made.
+    pub fn fail<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
+        self.report(diagnostic);
+        None
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    pub(super) fn is_swamped(&self) -> bool {
+        self.diagnostics.len() >= MOST_DIAGNOSTICS && self.has_errors()
     }
 
     /// Lists in the report an engineering value that the scenario left out.
@@ -34,27 +46,6 @@ impl Checker<'_> {
         if !self.defaults.contains(&taken) {
             self.defaults.push(taken);
         }
-    }
-
-    /// The file that a text field names, checked against the field `sha256` if there is one.
-    pub fn load(&mut self, fields: &Fields, field: &str) -> Option<DataFile> {
-        self.load_path(fields.text(field)?, fields.place_of(field))
-    }
-
-    /// The file at `path`, beside the scenario file that holds `place` or under `--data`.
-    pub fn load_path(&mut self, path: &str, _place: Place) -> Option<DataFile> {
-        let bytes = self.files.read(path.as_ref(), u64::MAX).ok()?;
-        Some(DataFile { name: path.into(), sha256: String::new(), bytes: bytes.into() })
-    }
-
-    /// The value of `let NAME` in `stdlib/defaults.rtle`, and its text. `key` names its random variables.
-    pub fn library_default(
-        &mut self,
-        _name: &str,
-        _kind: Kind,
-        _key: &str,
-    ) -> Option<(Value, String)> {
-        None
     }
 
     /// One value of a field for each of `count` elements, which are called `elements` ("stories").
@@ -122,7 +113,7 @@ impl Checker<'_> {
     ) -> Option<usize> {
         let candidates: Vec<&str> = candidates.into_iter().collect();
         let index = candidates.iter().position(|candidate| *candidate == name.text);
-        if index.is_none() {
+        if index.is_none() && !self.program.is_partial && !self.is_swamped() {
             let remedy = suggest::remedy(&name.text, &candidates)
                 .unwrap_or_else(|| format!("declare that {kind}, or `use` the file that does"));
             self.report(

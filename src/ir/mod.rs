@@ -6,11 +6,14 @@ pub mod sensors;
 pub mod simulation;
 pub mod soil;
 
+use crate::outcome::Warning;
 use crate::probability::Sampler;
 use crate::schema::Fields;
 use crate::source::Place;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use std::path::Path;
 
 #[derive(Debug, Clone)]
 pub struct Scenario {
@@ -22,7 +25,14 @@ pub struct Scenario {
     /// The first drives damage and loss. Empty where there is no building.
     pub estimators: Vec<Estimator>,
     pub loss: loss::LossModel,
+    pub expectations: Vec<Expectation>,
     pub defaults: Vec<DefaultTaken>,
+    /// Every file read, the scenario first.
+    pub inputs: Vec<Input>,
+    /// Each `--set`, with the bare name for an absolute path.
+    pub settings: Vec<String>,
+    /// What the checker warned of.
+    pub warnings: Vec<Warning>,
 }
 
 #[derive(Debug, Clone)]
@@ -79,4 +89,30 @@ pub struct DefaultTaken {
     /// Such as `hotel.damping`.
     pub field: String,
     pub value: String,
+}
+
+/// A figure of the report must lie from `low` to `high`, in the report's units.
+#[derive(Debug, Clone)]
+pub struct Expectation {
+    /// Such as `building.periods[0]`.
+    pub figure: String,
+    pub low: f64,
+    pub high: f64,
+    pub place: Place,
+}
+
+/// A file that the result depends on.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Input {
+    /// From the scenario's folder or from `--data`; the bare name for an absolute path.
+    pub path: String,
+    pub sha256: String,
+}
+
+impl Input {
+    pub fn new(path: &Path, bytes: &[u8]) -> Self {
+        let shown = if path.has_root() { path.file_name().unwrap_or_default() } else { path.as_os_str() };
+        let sha256 = Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+        Self { path: shown.to_string_lossy().replace('\\', "/"), sha256 }
+    }
 }

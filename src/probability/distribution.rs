@@ -80,23 +80,6 @@ impl Distribution {
             }
         }
     }
-
-    /// The least and greatest values it can take.
-    pub fn support(&self) -> (f64, f64) {
-        match *self {
-            Self::Lognormal { median, beta: 0.0 } => (median, median),
-            Self::Normal { mean, std: 0.0, .. } => (mean, mean),
-            Self::Lognormal { .. } | Self::Gamma { .. } => (0.0, f64::INFINITY),
-            Self::Normal { low, high, .. }
-            | Self::Uniform { low, high }
-            | Self::Triangular { low, high, .. }
-            | Self::Beta { low, high, .. } => (low, high),
-            Self::Discrete(ref outcomes) => (
-                outcomes.first().map_or(0.0, |first| first.0),
-                outcomes.last().map_or(0.0, |last| last.0),
-            ),
-        }
-    }
 }
 
 fn truncated_score(score: f64, low: f64, high: f64) -> f64 {

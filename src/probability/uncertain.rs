@@ -148,15 +148,32 @@ impl Uncertain {
         }
     }
 
-    /// Bounds on the value by interval arithmetic; wider than the truth where a variable occurs twice.
+    /// The number of nodes in the expression, counted no further than `limit`.
+    pub fn size(&self, limit: usize) -> usize {
+        match self {
+            Self::Binary(_, left, right) if limit > 1 => {
+                let left = left.size(limit - 1);
+                1 + left + right.size((limit - 1).saturating_sub(left))
+            }
+            _ => 1,
+        }
+    }
+
+    /// The least and greatest values that it can be expected ever to take.
     pub fn support(&self) -> (f64, f64) {
+        // One draw in a thousand million lies beyond this score.
+        self.reach(6.0)
+    }
+
+    /// Bounds while every score is within ±`score`, by interval arithmetic: too wide where a variable occurs twice.
+    pub fn reach(&self, score: f64) -> (f64, f64) {
         const ANYTHING: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
         let (operator, left, right) = match self {
             Self::Constant(value) => return (*value, *value),
             Self::Draw(_, distribution) | Self::Each(_, distribution) => {
                 return distribution.support();
             }
-            Self::Binary(operator, left, right) => (*operator, left.support(), right.support()),
+            Self::Binary(operator, left, right) => (*operator, left.reach(score), right.reach(score)),
         };
         let straddles_zero = |(low, high): (f64, f64)| low < 0.0 && high > 0.0;
         let right = match operator {

@@ -106,6 +106,11 @@ impl Field {
     ) -> Self {
         Self { name, kind, presence: Presence::Defaulted, example: default, doc }
     }
+
+    /// The remedy for a value that is faulty or missing.
+    pub fn advice(&self) -> String {
+        format!("write it like `{} = {}`", self.name, self.example)
+    }
 }
 
 /// What a field takes, and so which [`super::Value`] it yields.
@@ -187,4 +192,54 @@ impl Kind {
             other => other,
         }
     }
+
+    /// The kinds that it stands for: itself, unless it is a choice between several.
+    pub fn alternatives(&self) -> &[Kind] {
+        if let Self::Either(kinds) = self { kinds } else { std::slice::from_ref(self) }
+    }
+
+    /// The bare words that it takes.
+    pub fn words(&self) -> Vec<&'static str> {
+        match self {
+            Self::Flag => vec!["true", "false"],
+            Self::Choice(words) => words.to_vec(),
+            Self::Call(signatures) => signatures().iter().map(|signature| signature.name).collect(),
+            Self::Either(kinds) => kinds.iter().flat_map(Self::words).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// What it takes, in words.
+    pub fn describe(&self) -> String {
+        match self {
+            Self::Quantity(Measure { dimension, bounds, uncertain, list }) => {
+                let what = match (dimension, bounds) {
+                    (_, Bounds::Fraction) => "a fraction".into(),
+                    (Some(dimension), _) => dimension.describe().0,
+                    (None, _) => "a quantity".into(),
+                };
+                format!("{what}{}{}", if *list { " or a list" } else { "" }, if *uncertain { ", perhaps uncertain" } else { "" })
+            }
+            Self::Whole(least, i64::MAX) => format!("a whole number from {least}"),
+            Self::Whole(least, most) => format!("a whole number from {least} to {most}"),
+            Self::Wholes(..) => "a whole number, a range or a list of them".into(),
+            Self::Text => "text in quotes".into(),
+            Self::Name(kind) => format!("the name of {}", with_article(kind)),
+            Self::Names(kind) => format!("the name of {}, or a list of them", with_article(kind)),
+            Self::Unit(Some(dimension)) => format!("a unit for {}", dimension.describe().0),
+            Self::Unit(None) => "a unit".into(),
+            Self::Flag | Self::Choice(_) | Self::Call(_) => {
+                let words: Vec<String> = self.words().iter().map(|word| format!("`{word}`")).collect();
+                match words.split_last() {
+                    Some((last, others)) if !others.is_empty() => format!("{} or {last}", others.join(", ")),
+                    _ => words.concat(),
+                }
+            }
+            Self::Either(kinds) => kinds.iter().map(Self::describe).collect::<Vec<_>>().join("; or "),
+        }
+    }
+}
+
+fn with_article(noun: &str) -> String {
+    format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o']) { "an" } else { "a" })
 }

@@ -13,6 +13,29 @@ pub enum Series {
 }
 
 impl Series {
+    /// A list of this length, or with none a single value.
+    pub fn build(length: Option<usize>, mut element: impl FnMut(usize) -> Uncertain) -> Self {
+        match length {
+            Some(length) => Self::List((0..length).map(element).collect()),
+            None => Self::Same(element(0)),
+        }
+    }
+
+    pub fn map(&self, change: impl Fn(&Uncertain) -> Uncertain) -> Self {
+        match self {
+            Self::Same(value) => Self::Same(change(value)),
+            Self::List(values) => Self::List(values.iter().map(change).collect()),
+        }
+    }
+
+    /// The value written for the element with this index.
+    pub fn get(&self, index: usize) -> &Uncertain {
+        match self {
+            Self::Same(value) => value,
+            Self::List(values) => &values[index],
+        }
+    }
+
     /// The values as written: one, or the list's.
     pub fn written(&self) -> &[Uncertain] {
         match self {
@@ -37,6 +60,18 @@ impl Series {
 pub struct Quantity {
     pub series: Series,
     pub dimension: Dimension,
+}
+
+impl Quantity {
+    /// The value, if it is a single known one.
+    pub fn number(&self) -> Option<f64> {
+        if let Series::Same(value) = &self.series { value.constant() } else { None }
+    }
+
+    /// The value, if it is a single whole number with no unit.
+    pub fn whole(&self) -> Option<f64> {
+        self.number().filter(|number| number.fract() == 0.0 && self.dimension == Dimension::NONE)
+    }
 }
 
 /// A name as written, perhaps with dots, and its place.

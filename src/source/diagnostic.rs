@@ -50,6 +50,10 @@ impl Diagnostic {
         self
     }
 
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
     pub fn place(&self) -> Option<Place> {
         self.labels.first().map(|(place, _)| *place)
     }

@@ -1,6 +1,6 @@
 //! The kinds of fault that any block can have. Each area lists its own beside its checker.
 
-use crate::source::Code;
+use super::Code;
 
 macro_rules! codes {
     ($($constant:ident $name:literal $explanation:literal)*) => {

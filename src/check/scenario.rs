@@ -1,0 +1,117 @@
+//! Checks a whole scenario, area by area.
+
+use super::data::DataFiles;
+use super::program::{Program, written_path};
+use super::{Blocks, Checker, building, codes, estimators, loss, run, sensors, settings, simulation, soil};
+use crate::ir::{Direction, Scenario};
+use crate::outcome::Warning;
+use crate::source::files::Files;
+use crate::source::{Diagnostic, Place};
+use std::path::PathBuf;
+
+/// A scenario file, and what the command line adds to it.
+#[derive(Debug, Clone, Default)]
+pub struct Request {
+    pub scenario: PathBuf,
+    /// Where data files are looked up when they are not beside the file that names them.
+    pub data: Option<PathBuf>,
+    pub seed: Option<u64>,
+    /// Each of the form `block.field=value`.
+    pub settings: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    /// Syntax, and each field by itself; no data file is read.
+    Fields,
+    /// Also the blocks against each other. A file of definitions, with nothing to compute, passes.
+    Blocks,
+    /// Also that there is something to compute.
+    Runnable,
+}
+
+pub struct Checked {
+    pub program: Program,
+    /// In the order of the source.
+    pub diagnostics: Vec<Diagnostic>,
+    /// `None` if there is an error, or only the fields were checked.
+    pub scenario: Option<Scenario>,
+}
+
+pub fn check(request: &Request, files: &dyn Files, depth: Depth) -> Checked {
+    let mut diagnostics = Vec::new();
+    let mut program = Program::load(&request.scenario, files, &mut diagnostics);
+    if program.order.is_empty() {
+        return Checked { program, diagnostics, scenario: None };
+    }
+    diagnostics.extend(request.settings.iter().filter_map(|setting| settings::apply(&mut program, setting).err()));
+
+    let data = DataFiles::new(files, request.data.as_deref());
+    let mut checker = Checker { program: &program, diagnostics, defaults: Vec::new(), data, variables: Default::default() };
+    checker.declare_variables();
+    checker.check_variables();
+    let blocks = checker.blocks();
+    let scenario = (depth != Depth::Fields).then(|| assemble(&mut checker, &blocks, request));
+    if depth == Depth::Runnable && !checker.has_errors() {
+        scenario.iter().for_each(|scenario| has_something_to_compute(&mut checker, scenario));
+    }
+    let scenario = scenario.filter(|_| !checker.has_errors());
+    let mut diagnostics = checker.diagnostics;
+    diagnostics.sort_by_key(Diagnostic::place);
+    Checked { program, diagnostics, scenario }
+}
+
+fn assemble(checker: &mut Checker, blocks: &Blocks, request: &Request) -> Scenario {
+    let run = run::check(checker, blocks, request.seed);
+    let mut building = building::check(checker, blocks);
+    let soils = soil::check(checker, blocks, building.as_mut());
+    let simulation = simulation::check(checker, blocks, building.as_ref());
+    let is_simulated = simulation::BLOCKS.iter().any(|kind| blocks.first(kind).is_some());
+    let instruments = sensors::check(checker, blocks, building.as_ref(), &soils, is_simulated);
+
+    let seen = estimators::seen_levels(&instruments, &soils);
+    let sensors_written = blocks.0.iter().filter(|block| block.kind.name == "sensor").count();
+    let is_layout_known = !checker.program.is_partial && instruments.sensors.len() >= sensors_written;
+    let estimators = estimators::check(checker, blocks, building.as_ref(), is_layout_known.then_some(&seen));
+    let directions: Vec<Direction> = if is_layout_known { seen.iter().map(|(direction, _)| *direction).collect() } else { Direction::BOTH.into() };
+    let loss = loss::check(checker, blocks, building.as_ref(), &directions, &run);
+    if let (Some(estimator), None, false) = (blocks.first(&estimators::ESTIMATOR), &building, checker.has_errors()) {
+        let fault = Diagnostic::error(codes::INCOMPLETE, "an estimator needs a building").at(estimator.fields.place, "nothing to estimate");
+        checker.report(fault.help("add a `building` with its `height`, or remove the estimator"));
+    }
+
+    let warning = |diagnostic: &Diagnostic| Warning::new(diagnostic.code.name, &diagnostic.message);
+    Scenario {
+        expectations: run::expectations(checker),
+        run,
+        building,
+        soils,
+        simulation,
+        instruments,
+        estimators,
+        loss,
+        defaults: std::mem::take(&mut checker.defaults),
+        inputs: checker.program.inputs.iter().chain(&checker.data.inputs).cloned().collect(),
+        settings: request.settings.iter().map(|setting| without_absolute_path(setting)).collect(),
+        warnings: checker.diagnostics.iter().map(warning).collect(),
+    }
+}
+
+fn without_absolute_path(setting: &str) -> String {
+    let Some((target, value)) = setting.split_once('=') else { return setting.into() };
+    let path = written_path(value.trim().trim_matches('"'));
+    match path.file_name().filter(|_| path.has_root()) {
+        Some(name) => format!("{target}={}", name.display()),
+        None => setting.into(),
+    }
+}
+
+fn has_something_to_compute(checker: &mut Checker, scenario: &Scenario) {
+    if scenario.building.is_none() && scenario.soils.columns.is_empty() && !crate::runtime::loss::is_wanted(scenario) {
+        checker.report(
+            Diagnostic::error(codes::INCOMPLETE, "this scenario has nothing to compute")
+                .at(Place::default(), "no building, soil or demands")
+                .help("add a `building` with sensors, a `soil`, or `demands` with an inventory; `rtle new` writes a starter"),
+        );
+    }
+}
