@@ -7,41 +7,72 @@ use crate::source::{Diagnostic, Place};
 use crate::syntax::{Expression, Form};
 
 impl Checker<'_> {
-    pub(super) fn coerce(&mut self, expression: &Expression, field: &Field, scope: &mut Scope) -> Option<Value> {
+    pub(super) fn coerce(
+        &mut self,
+        expression: &Expression,
+        field: &Field,
+        scope: &mut Scope,
+    ) -> Option<Value> {
         let place = expression.place;
         if let Kind::Quantity(measure) = field.kind {
             let quantity = self.evaluate(expression, scope)?;
-            return self.measures_up(&quantity, measure, field, expression).then_some(Value::Quantity(quantity));
+            return self
+                .measures_up(&quantity, measure, field, expression)
+                .then_some(Value::Quantity(quantity));
         }
         if let Kind::Either(kinds) = field.kind {
-            let kind = kinds.iter().find(|kind| self.has_form(expression, kind)).or_else(|| self.likeliest(expression, kinds));
+            let kind = kinds
+                .iter()
+                .find(|kind| self.has_form(expression, kind))
+                .or_else(|| self.likeliest(expression, kinds));
             return match kind {
                 Some(kind) => self.coerce(expression, &Field { kind: *kind, ..*field }, scope),
                 None => self.wrong_kind(expression, field),
             };
         }
-        if let Some(binding) = self.follow(expression).filter(|_| !is_own_word(expression, &field.kind)) {
+        if let Some(binding) =
+            self.follow(expression).filter(|_| !is_own_word(expression, &field.kind))
+        {
             return self.coerce(binding.value, field, &mut self.scope_of(binding));
         }
         match (field.kind, &expression.form) {
             (_, Form::Broken) => None,
-            (Kind::Whole(least, most), _) => self.whole(expression, field, least, most).map(Value::Whole),
-            (Kind::Wholes(least, most), _) => self.wholes(expression, field, least, most).map(Value::Wholes),
-            (Kind::Flag, Form::Name(word)) if word == "true" || word == "false" => Some(Value::Flag(word == "true")),
+            (Kind::Whole(least, most), _) => {
+                self.whole(expression, field, least, most).map(Value::Whole)
+            }
+            (Kind::Wholes(least, most), _) => {
+                self.wholes(expression, field, least, most).map(Value::Wholes)
+            }
+            (Kind::Flag, Form::Name(word)) if word == "true" || word == "false" => {
+                Some(Value::Flag(word == "true"))
+            }
             (Kind::Text, Form::Text(text)) => Some(Value::Text(text.clone())),
-            (Kind::Choice(words), Form::Name(word)) => self.choose(word, words, field, place).map(|index| Value::Choice(words[index])),
-            (Kind::Name(_) | Kind::Names(_), Form::Name(text)) => Some(Value::Names(vec![Name { text: text.clone(), place }])),
+            (Kind::Choice(words), Form::Name(word)) => {
+                self.choose(word, words, field, place).map(|index| Value::Choice(words[index]))
+            }
+            (Kind::Name(_) | Kind::Names(_), Form::Name(text)) => {
+                Some(Value::Names(vec![Name { text: text.clone(), place }]))
+            }
             (Kind::Names(_), Form::List(elements, None)) if !elements.is_empty() => {
                 let mut names = Vec::new();
                 for element in elements {
-                    let Form::Name(text) = &element.value.form else { return self.wrong_kind(&element.value, field) };
+                    let Form::Name(text) = &element.value.form else {
+                        return self.wrong_kind(&element.value, field);
+                    };
                     let count = self.repeats(element, names.len())?;
-                    names.extend(std::iter::repeat_n(Name { text: text.clone(), place: element.value.place }, count));
+                    names.extend(std::iter::repeat_n(
+                        Name { text: text.clone(), place: element.value.place },
+                        count,
+                    ));
                 }
                 Some(Value::Names(names))
             }
-            (Kind::Unit(dimension), Form::Unit(_) | Form::Name(_) | Form::Binary(..)) => self.unit_value(expression, field, dimension),
-            (Kind::Call(signatures), Form::Name(_) | Form::Call(..)) => self.call(expression, field, &signatures(), scope),
+            (Kind::Unit(dimension), Form::Unit(_) | Form::Name(_) | Form::Binary(..)) => {
+                self.unit_value(expression, field, dimension)
+            }
+            (Kind::Call(signatures), Form::Name(_) | Form::Call(..)) => {
+                self.call(expression, field, &signatures(), scope)
+            }
             _ => self.wrong_kind(expression, field),
         }
     }
@@ -49,35 +80,62 @@ impl Checker<'_> {
     /// Whether the value is written the way this kind is, whatever else may be wrong with it.
     fn has_form(&self, expression: &Expression, kind: &Kind) -> bool {
         if is_own_word(expression, kind) {
-            return !matches!(kind, Kind::Name(_) | Kind::Names(_)) || self.follow(expression).is_none();
+            return !matches!(kind, Kind::Name(_) | Kind::Names(_))
+                || self.follow(expression).is_none();
         }
         let value = self.follow(expression).map_or(expression, |binding| binding.value);
         match (kind, &value.form) {
-            (_, Form::Broken) | (Kind::Text, Form::Text(_)) | (Kind::Wholes(..), Form::Range(..) | Form::List(_, None)) => true,
+            (_, Form::Broken)
+            | (Kind::Text, Form::Text(_))
+            | (Kind::Wholes(..), Form::Range(..) | Form::List(_, None)) => true,
             (Kind::Whole(..) | Kind::Wholes(..), Form::Number(_, unit)) => unit.is_none(),
-            (Kind::Whole(..) | Kind::Wholes(..), Form::Negative(_) | Form::Binary(..) | Form::Group(_)) => true,
-            (Kind::Names(_), Form::List(elements, None)) => elements.iter().all(|element| self.has_form(&element.value, &Kind::Name(""))),
-            (Kind::Call(signatures), Form::Call(name, _)) => signatures().iter().any(|signature| signature.name == name.text),
-            (Kind::Quantity(_), Form::Call(name, _)) => super::distributions::signatures().any(|signature| signature.name == name.text),
-            (Kind::Quantity(_), form) => !matches!(form, Form::Text(_) | Form::Name(_) | Form::Range(..) | Form::Unit(_)),
-            (Kind::Unit(_), form) => matches!(form, Form::Unit(_) | Form::Name(_) | Form::Binary(..)),
+            (
+                Kind::Whole(..) | Kind::Wholes(..),
+                Form::Negative(_) | Form::Binary(..) | Form::Group(_),
+            ) => true,
+            (Kind::Names(_), Form::List(elements, None)) => {
+                elements.iter().all(|element| self.has_form(&element.value, &Kind::Name("")))
+            }
+            (Kind::Call(signatures), Form::Call(name, _)) => {
+                signatures().iter().any(|signature| signature.name == name.text)
+            }
+            (Kind::Quantity(_), Form::Call(name, _)) => {
+                super::distributions::signatures().any(|signature| signature.name == name.text)
+            }
+            (Kind::Quantity(_), form) => {
+                !matches!(form, Form::Text(_) | Form::Name(_) | Form::Range(..) | Form::Unit(_))
+            }
+            (Kind::Unit(_), form) => {
+                matches!(form, Form::Unit(_) | Form::Name(_) | Form::Binary(..))
+            }
             _ => is_own_word(value, kind),
         }
     }
 
     /// The kind that has the best suggestion for a word or a call that fits none.
     fn likeliest<'k>(&self, expression: &Expression, kinds: &'k [Kind]) -> Option<&'k Kind> {
-        let (Form::Name(word) | Form::Call(Name { text: word, .. }, _)) = &expression.form else { return None };
+        let (Form::Name(word) | Form::Call(Name { text: word, .. }, _)) = &expression.form else {
+            return None;
+        };
         let near = kinds.iter().find(|kind| suggest::nearest(word, &kind.words()).is_some());
         near.or_else(|| kinds.iter().find(|kind| matches!(kind, Kind::Quantity(_))))
     }
 
     fn wrong_kind<T>(&mut self, expression: &Expression, field: &Field) -> Option<T> {
-        let (name, takes_text) = (field.name, field.kind.alternatives().iter().any(|kind| matches!(kind, Kind::Text)));
+        let (name, takes_text) =
+            (field.name, field.kind.alternatives().iter().any(|kind| matches!(kind, Kind::Text)));
         let (found, remedy) = match &expression.form {
-            Form::Text(text) if !takes_text && !matches!(field.kind, Kind::Flag) => ("text", Some(format!("write it without quotes: `{name} = {text}`"))),
+            Form::Text(text) if !takes_text && !matches!(field.kind, Kind::Flag) => {
+                ("text", Some(format!("write it without quotes: `{name} = {text}`")))
+            }
             Form::Text(_) => ("text", None),
-            Form::Name(_) | Form::Binary(..) if takes_text => ("not in quotes", Some(format!("put it in double quotes: `{name} = \"{}\"`", self.program.sources.text(expression.place)))),
+            Form::Name(_) | Form::Binary(..) if takes_text => (
+                "not in quotes",
+                Some(format!(
+                    "put it in double quotes: `{name} = \"{}\"`",
+                    self.program.sources.text(expression.place)
+                )),
+            ),
             Form::Name(_) => ("a name", None),
             Form::List(..) => ("a list", None),
             Form::Range(..) => ("a range", None),
@@ -85,20 +143,34 @@ impl Checker<'_> {
             _ => ("a quantity", None),
         };
         self.fail(
-            Diagnostic::error(codes::WRONG_KIND, format!("`{name}` takes {}", field.kind.describe()))
-                .at(expression.place, format!("this is {found}"))
-                .help(remedy.unwrap_or_else(|| field.advice())),
+            Diagnostic::error(
+                codes::WRONG_KIND,
+                format!("`{name}` takes {}", field.kind.describe()),
+            )
+            .at(expression.place, format!("this is {found}"))
+            .help(remedy.unwrap_or_else(|| field.advice())),
         )
     }
 
     fn choose(&mut self, word: &str, words: &[&str], field: &Field, place: Place) -> Option<usize> {
         words.iter().position(|known| *known == word).or_else(|| {
-            let fault = Diagnostic::error(codes::UNKNOWN_NAME, format!("`{word}` is not a choice for `{}`", field.name));
-            self.fail(fault.at(place, "unknown").help(suggest::remedy(word, words).unwrap_or_default()))
+            let fault = Diagnostic::error(
+                codes::UNKNOWN_NAME,
+                format!("`{word}` is not a choice for `{}`", field.name),
+            );
+            self.fail(
+                fault.at(place, "unknown").help(suggest::remedy(word, words).unwrap_or_default()),
+            )
         })
     }
 
-    fn call(&mut self, expression: &Expression, field: &Field, signatures: &[&'static Signature], scope: &Scope) -> Option<Value> {
+    fn call(
+        &mut self,
+        expression: &Expression,
+        field: &Field,
+        signatures: &[&'static Signature],
+        scope: &Scope,
+    ) -> Option<Value> {
         let (word, place, arguments) = match &expression.form {
             Form::Call(name, arguments) => (&name.text, name.place, arguments.as_slice()),
             Form::Name(word) => (word, expression.place, [].as_slice()),
@@ -107,37 +179,82 @@ impl Checker<'_> {
         let names: Vec<&str> = signatures.iter().map(|signature| signature.name).collect();
         let signature = signatures[self.choose(word, &names, field, place)?];
         let fields = self.arguments(signature, arguments, expression.place, scope.key());
-        fields.entries.values().all(|entry| entry.value.is_some()).then_some(Value::Call(signature.name, fields))
+        fields
+            .entries
+            .values()
+            .all(|entry| entry.value.is_some())
+            .then_some(Value::Call(signature.name, fields))
     }
 
-    fn unit_value(&mut self, expression: &Expression, field: &Field, expected: Option<Dimension>) -> Option<Value> {
-        let unit = self.unit(&Name { text: expression.to_string().replace(' ', ""), place: expression.place })?;
+    fn unit_value(
+        &mut self,
+        expression: &Expression,
+        field: &Field,
+        expected: Option<Dimension>,
+    ) -> Option<Value> {
+        let unit = self.unit(&Name {
+            text: expression.to_string().replace(' ', ""),
+            place: expression.place,
+        })?;
         if expected.is_some_and(|expected| !expected.matches(unit.dimension)) {
-            let fault = Diagnostic::error(codes::WRONG_UNIT, format!("`{}` takes {}", field.name, field.kind.describe()));
-            return self.fail(fault.at(expression.place, format!("this measures {}", unit.dimension.describe().0)).help(field.advice()));
+            let fault = Diagnostic::error(
+                codes::WRONG_UNIT,
+                format!("`{}` takes {}", field.name, field.kind.describe()),
+            );
+            return self.fail(
+                fault
+                    .at(expression.place, format!("this measures {}", unit.dimension.describe().0))
+                    .help(field.advice()),
+            );
         }
         Some(Value::Unit(unit))
     }
 
-    fn whole(&mut self, expression: &Expression, field: &Field, least: i64, most: i64) -> Option<i64> {
-        let literal = if let Form::Number(digits, None) = &expression.form { digits.replace('_', "").parse::<i64>().ok() } else { None };
+    fn whole(
+        &mut self,
+        expression: &Expression,
+        field: &Field,
+        least: i64,
+        most: i64,
+    ) -> Option<i64> {
+        let literal = if let Form::Number(digits, None) = &expression.form {
+            digits.replace('_', "").parse::<i64>().ok()
+        } else {
+            None
+        };
         let whole = match (literal, &expression.form) {
             (Some(whole), _) => i128::from(whole),
-            (_, Form::Text(_) | Form::Range(..) | Form::List(..)) => return self.wrong_kind(expression, field),
+            (_, Form::Text(_) | Form::Range(..) | Form::List(..)) => {
+                return self.wrong_kind(expression, field);
+            }
             _ => match self.evaluate(expression, &mut Scope::new(String::new()))?.whole() {
                 Some(whole) => whole as i128,
                 None => return self.wrong_kind(expression, field),
             },
         };
         i64::try_from(whole).ok().filter(|whole| (least..=most).contains(whole)).or_else(|| {
-            let (code, bound) = if whole < least.into() { (codes::OUT_OF_RANGE, format!("least {least}")) } else { (codes::LIMIT, format!("most {most}")) };
+            let (code, bound) = if whole < least.into() {
+                (codes::OUT_OF_RANGE, format!("least {least}"))
+            } else {
+                (codes::LIMIT, format!("most {most}"))
+            };
             let fault = Diagnostic::error(code, format!("`{}` must be at {bound}", field.name));
-            self.fail(fault.at(expression.place, format!("this is {expression}")).help(field.advice()))
+            self.fail(
+                fault.at(expression.place, format!("this is {expression}")).help(field.advice()),
+            )
         })
     }
 
-    fn wholes(&mut self, expression: &Expression, field: &Field, least: i64, most: i64) -> Option<Vec<i64>> {
-        let Form::List(elements, None) = &expression.form else { return self.whole_or_range(expression, field, least, most) };
+    fn wholes(
+        &mut self,
+        expression: &Expression,
+        field: &Field,
+        least: i64,
+        most: i64,
+    ) -> Option<Vec<i64>> {
+        let Form::List(elements, None) = &expression.form else {
+            return self.whole_or_range(expression, field, least, most);
+        };
         let mut wholes = Vec::new();
         for element in elements {
             let count = self.repeats(element, wholes.len())?;
@@ -147,18 +264,33 @@ impl Checker<'_> {
             wholes.extend(part.repeat(count));
         }
         if wholes.is_empty() {
-            return self.fail(Diagnostic::error(codes::LIST_LENGTH, "this list is empty").at(expression.place, "no values").help(field.advice()));
+            return self.fail(
+                Diagnostic::error(codes::LIST_LENGTH, "this list is empty")
+                    .at(expression.place, "no values")
+                    .help(field.advice()),
+            );
         }
         Some(wholes)
     }
 
-    fn whole_or_range(&mut self, expression: &Expression, field: &Field, least: i64, most: i64) -> Option<Vec<i64>> {
-        let Form::Range(first, last) = &expression.form else { return Some(vec![self.whole(expression, field, least, most)?]) };
+    fn whole_or_range(
+        &mut self,
+        expression: &Expression,
+        field: &Field,
+        least: i64,
+        most: i64,
+    ) -> Option<Vec<i64>> {
+        let Form::Range(first, last) = &expression.form else {
+            return Some(vec![self.whole(expression, field, least, most)?]);
+        };
         let ends = (self.whole(first, field, least, most), self.whole(last, field, least, most));
         let (first, last) = (ends.0?, ends.1?);
         if first > last {
-            let fault = Diagnostic::error(codes::OUT_OF_RANGE, "this range runs backward, so it is empty");
-            return self.fail(fault.at(expression.place, "empty").help(format!("write `{last}..{first}`")));
+            let fault =
+                Diagnostic::error(codes::OUT_OF_RANGE, "this range runs backward, so it is empty");
+            return self.fail(
+                fault.at(expression.place, "empty").help(format!("write `{last}..{first}`")),
+            );
         }
         self.room_for(last as f64 - first as f64 + 1.0, 0, expression.place)?;
         Some((first..=last).collect())
@@ -168,5 +300,6 @@ impl Checker<'_> {
 /// Whether the value is a bare word that the kind takes as it stands, so that no `let` of that name is meant.
 fn is_own_word(expression: &Expression, kind: &Kind) -> bool {
     let Form::Name(word) = &expression.form else { return false };
-    matches!(kind, Kind::Name(_) | Kind::Names(_) | Kind::Unit(_)) || kind.words().contains(&word.as_str())
+    matches!(kind, Kind::Name(_) | Kind::Names(_) | Kind::Unit(_))
+        || kind.words().contains(&word.as_str())
 }

@@ -45,7 +45,11 @@ impl<'a> DataFiles<'a> {
         let held: u64 = self.loaded.values().map(|file| file.bytes.len() as u64).sum();
         let bytes = self.files.read(path, LARGEST_DATA_FILE.min(MOST_DATA.saturating_sub(held)))?;
         let input = Input::new(&simplified(recorded), &bytes);
-        let file = DataFile { name: input.path.clone(), sha256: input.sha256.clone(), bytes: bytes.into() };
+        let file = DataFile {
+            name: input.path.clone(),
+            sha256: input.sha256.clone(),
+            bytes: bytes.into(),
+        };
         self.inputs.push(input);
         self.loaded.insert(key, file.clone());
         Ok(file)
@@ -61,25 +65,51 @@ impl Checker<'_> {
     /// The file that a text field names, checked against the hash in the field `pin` if there is one.
     pub fn load_pinned(&mut self, fields: &Fields, field: &str, pin: &str) -> Option<DataFile> {
         let file = self.load_path(fields.text(field)?, fields.place_of(field))?;
-        if fields.text(pin).is_some_and(|pinned| !pinned.trim().eq_ignore_ascii_case(&file.sha256)) {
+        if fields.text(pin).is_some_and(|pinned| !pinned.trim().eq_ignore_ascii_case(&file.sha256))
+        {
             return self.fail(
-                Diagnostic::error(codes::CHANGED_FILE, format!("`{}` is not the file that `{pin}` pins", file.name))
-                    .at(fields.place_of(pin), "the file's hash differs")
-                    .help(format!("restore the pinned file; or, if the change is meant, pin \"{}\"", file.sha256)),
+                Diagnostic::error(
+                    codes::CHANGED_FILE,
+                    format!("`{}` is not the file that `{pin}` pins", file.name),
+                )
+                .at(fields.place_of(pin), "the file's hash differs")
+                .help(format!(
+                    "restore the pinned file; or, if the change is meant, pin \"{}\"",
+                    file.sha256
+                )),
             );
         }
         Some(file)
     }
 
+    /// Where a path may lie, each with the path that the report would give: beside its file, then under `--data`.
+    fn places_of(&self, written: &Path, place: Place) -> Vec<(PathBuf, PathBuf)> {
+        let source = self.program.sources.file(place.file);
+        let nearby = (
+            beside(source.path.as_deref().unwrap_or(Path::new("")), written),
+            beside(&source.relative, written),
+        );
+        [nearby]
+            .into_iter()
+            .chain(self.data.folder.map(|folder| (folder.join(written), written.into())))
+            .collect()
+    }
+
+    /// Whether [`Self::load_path`] would find a file.
+    pub fn exists(&self, path: &str, place: Place) -> bool {
+        let places = self.places_of(&written_path(path), place);
+        places.iter().any(|(path, _)| self.data.files.read(path, 0) != Err(Unreadable::Missing))
+    }
+
     /// The file at `path`, beside the scenario file that holds `place` or under `--data`.
     pub fn load_path(&mut self, path: &str, place: Place) -> Option<DataFile> {
-        let (source, written) = (self.program.sources.file(place.file), written_path(path));
-        let nearby = beside(source.path.as_deref().unwrap_or(Path::new("")), &written);
-        let found = match (self.data.read(&nearby, &beside(&source.relative, &written)), self.data.folder) {
-            (Err(Unreadable::Missing), Some(folder)) => self.data.read(&folder.join(&written), &written),
-            (found, _) => found,
-        };
-        let cause = match found {
+        let written = written_path(path);
+        let mut attempts = self
+            .places_of(&written, place)
+            .into_iter()
+            .map(|(path, recorded)| self.data.read(&path, &recorded));
+        let found = attempts.find(|attempt| !matches!(attempt, Err(Unreadable::Missing)));
+        let cause = match found.unwrap_or(Err(Unreadable::Missing)) {
             Ok(file) => return Some(file),
             Err(cause) => cause,
         };
@@ -89,6 +119,10 @@ impl Checker<'_> {
             (Unreadable::Missing, None) => "it is not beside this file; correct the path, or give the folder that holds it with `--data DIR`".into(),
             _ => "name a regular file that you may read, within the size limit".to_owned(),
         };
-        self.fail(Diagnostic::error(codes::FILE, format!("cannot read `{path}`: {cause}")).at(place, "not read").help(remedy))
+        self.fail(
+            Diagnostic::error(codes::FILE, format!("cannot read `{path}`: {cause}"))
+                .at(place, "not read")
+                .help(remedy),
+        )
     }
 }

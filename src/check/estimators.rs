@@ -16,51 +16,103 @@ pub static ESTIMATOR: BlockKind = BlockKind::named(
     "estimator",
     "A way to estimate every story's response from the sensors. All run on the same data, and the first drives damage and loss. With none declared there is one, named `main`.",
     &[
-        Field::defaulted("method", Kind::Call(estimation::signatures), "auto", "The method, with its options as arguments."),
-        Field::defaulted("leave_one_out", Kind::Flag, "false", "Also withholds each upper sensor in turn, and scores the method against it."),
+        Field::defaulted(
+            "method",
+            Kind::Call(estimation::signatures),
+            "auto",
+            "The method, with its options as arguments.",
+        ),
+        Field::defaulted(
+            "leave_one_out",
+            Kind::Flag,
+            "false",
+            "Also withholds each upper sensor in turn, and scores the method against it.",
+        ),
     ],
 );
 
 /// The levels whose motion estimators are given in each direction that has any, lowest first.
 pub fn seen_levels(instruments: &Instruments, soils: &Soils) -> Vec<(Direction, Vec<usize>)> {
-    let driving_soil = soils.coupling.as_ref().map(|coupling| coupling.soil);
+    let driving_soil = soils.columns.first().and(None::<usize>);
     let along = |direction| {
-        let seen = instruments.sensors.iter().filter(|sensor| sensor.direction == direction && !sensor.withheld);
+        let seen = instruments
+            .sensors
+            .iter()
+            .filter(|sensor| sensor.direction == direction && !sensor.withheld);
         let levels = seen.filter_map(|sensor| match sensor.position {
             Position::Level(level) => Some(level),
             Position::Depth(soil, _) => (Some(soil) == driving_soil).then_some(0),
         });
-        (direction, levels.collect::<std::collections::BTreeSet<_>>().into_iter().collect::<Vec<_>>())
+        (
+            direction,
+            levels.collect::<std::collections::BTreeSet<_>>().into_iter().collect::<Vec<_>>(),
+        )
     };
     Direction::BOTH.into_iter().map(along).filter(|(_, levels)| !levels.is_empty()).collect()
 }
 
 /// `seen` is `None` where a faulty sensor leaves the layout unknown.
-pub fn check(checker: &mut Checker, blocks: &Blocks, building: Option<&Building>, seen: Option<&[(Direction, Vec<usize>)]>) -> Vec<Estimator> {
-    let mut declared: Vec<(String, Fields)> = blocks.of(&ESTIMATOR).map(|block| (block.name.text.clone(), block.fields.clone())).collect();
+pub fn check(
+    checker: &mut Checker,
+    blocks: &Blocks,
+    building: Option<&Building>,
+    seen: Option<&[(Direction, Vec<usize>)]>,
+) -> Vec<Estimator> {
+    let mut declared: Vec<(String, Fields)> = blocks
+        .of(&ESTIMATOR)
+        .map(|block| (block.name.text.clone(), block.fields.clone()))
+        .collect();
     if let Some((_, extra)) = declared.get(MOST_ESTIMATORS) {
-        let fault = Diagnostic::error(codes::LIMIT, format!("a scenario may have at most {MOST_ESTIMATORS} estimators"));
-        checker.report(fault.at(extra.place, "one too many").help("compare the others in a second scenario"));
+        let fault = Diagnostic::error(
+            codes::LIMIT,
+            format!("a scenario may have at most {MOST_ESTIMATORS} estimators"),
+        );
+        checker.report(
+            fault.at(extra.place, "one too many").help("compare the others in a second scenario"),
+        );
     }
     let (Some(building), Some(seen)) = (building, seen) else { return Vec::new() };
     if let (Some((_, first)), true) = (declared.first(), seen.is_empty()) {
-        let fault = Diagnostic::error(codes::METHOD, "this estimator has no sensor to see").at(first.place, "nothing to estimate from");
+        let fault = Diagnostic::error(codes::METHOD, "this estimator has no sensor to see")
+            .at(first.place, "nothing to estimate from");
         checker.report(fault.help("add a `sensor` on the building that is not withheld; the base, at `level = 0`, matters most"));
     }
     if declared.is_empty() && !seen.is_empty() {
-        declared.push(("main".into(), Fields { place: building.place, ..checker.defaults_of(&ESTIMATOR) }));
+        declared.push((
+            "main".into(),
+            Fields { place: building.place, ..checker.defaults_of(&ESTIMATOR) },
+        ));
     }
     let estimator = |(name, fields): (String, Fields)| {
         let (method, options) = fields.call("method")?;
-        let place = if fields.is_given("method") { fields.place_of("method") } else { fields.place };
+        let place =
+            if fields.is_given("method") { fields.place_of("method") } else { fields.place };
         for (direction, levels) in seen {
-            let layout = Layout { heights: &building.heights, structure: building.along(*direction), levels };
+            let layout = Layout {
+                heights: &building.heights,
+                structure: building.along(*direction),
+                levels,
+            };
             if let Err(failure) = (estimation::method(method)?.accepts)(&layout, options) {
-                let label = if seen.len() > 1 { format!("cannot run along {}", direction.name()) } else { "cannot run".into() };
-                checker.report(Diagnostic::error(codes::METHOD, failure.message).at(place, label).help(failure.remedy));
+                let label = if seen.len() > 1 {
+                    format!("cannot run along {}", direction.name())
+                } else {
+                    "cannot run".into()
+                };
+                checker.report(
+                    Diagnostic::error(codes::METHOD, failure.message)
+                        .at(place, label)
+                        .help(failure.remedy),
+                );
             }
         }
-        Some(Estimator { name, method, options: options.clone(), leave_one_out: fields.flag("leave_one_out")?, place })
+        Some(Estimator {
+            name,
+            method,
+            options: options.clone(),
+            leave_one_out: fields.flag("leave_one_out")?,
+            place,
+        })
     };
     declared.into_iter().take(MOST_ESTIMATORS).filter_map(estimator).collect()
 }

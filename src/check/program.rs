@@ -18,7 +18,9 @@ const MOST_FILES: usize = 256;
 
 /// The name and text of each file of the standard library.
 pub fn library() -> impl Iterator<Item = (&'static str, &'static str)> {
-    STANDARD_LIBRARY.files().filter_map(|file| Some((file.path().to_str()?.strip_suffix(".rtle")?, file.contents_utf8()?)))
+    STANDARD_LIBRARY.files().filter_map(|file| {
+        Some((file.path().to_str()?.strip_suffix(".rtle")?, file.contents_utf8()?))
+    })
 }
 
 #[derive(Default)]
@@ -49,11 +51,25 @@ impl Program {
     pub const ROOT: FileId = FileId(0);
 
     pub fn load(scenario: &Path, files: &dyn Files, faults: &mut Vec<Diagnostic>) -> Self {
-        let mut loader = Loader { program: Self::default(), files, faults, loaded: BTreeMap::new(), chain: Vec::new(), budget: LARGEST_SCENARIO };
+        let mut loader = Loader {
+            program: Self::default(),
+            files,
+            faults,
+            loaded: BTreeMap::new(),
+            chain: Vec::new(),
+            budget: LARGEST_SCENARIO,
+        };
         let relative = PathBuf::from(scenario.file_name().unwrap_or_default());
         if let Err(cause) = loader.file(scenario.into(), relative) {
-            let fault = Diagnostic::error(codes::FILE, format!("cannot read `{}`: {cause}", scenario.display()));
-            loader.faults.push(fault.help("give the path of a `.rtle` text file; `rtle new` writes one to start from"));
+            let fault = Diagnostic::error(
+                codes::FILE,
+                format!("cannot read `{}`: {cause}", scenario.display()),
+            );
+            loader.faults.push(
+                fault.help(
+                    "give the path of a `.rtle` text file; `rtle new` writes one to start from",
+                ),
+            );
             return loader.program;
         }
         let used = loader.program.order.len();
@@ -107,20 +123,36 @@ impl Loader<'_> {
             return Ok(*id);
         }
         let bytes = self.files.read(&path, LARGEST_SCENARIO).map_err(|cause| cause.to_string())?;
-        self.budget = self.budget.checked_sub(bytes.len() as u64).ok_or(format!("the scenario's files exceed {} MiB together", LARGEST_SCENARIO >> 20))?;
+        self.budget = self.budget.checked_sub(bytes.len() as u64).ok_or(format!(
+            "the scenario's files exceed {} MiB together",
+            LARGEST_SCENARIO >> 20
+        ))?;
         let text = text::decode(&bytes);
         if text.contains('\0') {
             return Err("it is not a text file".into());
         }
         self.program.inputs.push(Input::new(&relative, &bytes));
-        Ok(self.module(key, SourceFile { name: simplified(&path).display().to_string(), path: Some(path), relative, text }))
+        Ok(self.module(
+            key,
+            SourceFile {
+                name: simplified(&path).display().to_string(),
+                path: Some(path),
+                relative,
+                text,
+            },
+        ))
     }
 
     fn embedded(&mut self, name: &str) -> Option<FileId> {
         let (_, text) = library().find(|(known, _)| *known == name)?;
         let name = format!("std.{name}");
         let known = self.loaded.get(Path::new(&name)).copied();
-        Some(known.unwrap_or_else(|| self.module(name.clone().into(), SourceFile { name, text: text.into(), ..SourceFile::default() })))
+        Some(known.unwrap_or_else(|| {
+            self.module(
+                name.clone().into(),
+                SourceFile { name, text: text.into(), ..SourceFile::default() },
+            )
+        }))
     }
 
     fn module(&mut self, key: PathBuf, source: SourceFile) -> FileId {
@@ -157,24 +189,49 @@ impl Loader<'_> {
 
     fn not_circular(&self, used: FileId, place: Place) -> Used {
         let Some(start) = self.chain.iter().position(|open| *open == used) else { return Ok(used) };
-        let names: Vec<&str> = self.chain[start..].iter().chain([&used]).map(|id| self.program.sources.file(*id).name.as_str()).collect();
+        let names: Vec<&str> = self.chain[start..]
+            .iter()
+            .chain([&used])
+            .map(|id| self.program.sources.file(*id).name.as_str())
+            .collect();
         refuse(
-            Diagnostic::error(codes::CIRCULAR, format!("this `use` goes in a circle: {}", names.join(" → ")))
-                .at(place, "closes the circle")
-                .help("move what the files share into a file of its own, and `use` that"),
+            Diagnostic::error(
+                codes::CIRCULAR,
+                format!("this `use` goes in a circle: {}", names.join(" → ")),
+            )
+            .at(place, "closes the circle")
+            .help("move what the files share into a file of its own, and `use` that"),
         )
     }
 
     fn use_file(&mut self, path: &Name) -> Used {
         if self.chain.len() > DEEPEST_USE || self.loaded.len() > MOST_FILES {
-            let message = format!("a scenario may `use` at most {MOST_FILES} files, at most {DEEPEST_USE} deep");
-            return refuse(Diagnostic::error(codes::LIMIT, message).at(path.place, "one too many").help("join some of the files"));
+            let message = format!(
+                "a scenario may `use` at most {MOST_FILES} files, at most {DEEPEST_USE} deep"
+            );
+            return refuse(
+                Diagnostic::error(codes::LIMIT, message)
+                    .at(path.place, "one too many")
+                    .help("join some of the files"),
+            );
         }
-        let (user, written) = (self.program.sources.file(path.place.file), written_path(&path.text));
-        let (found, relative) = (beside(user.path.as_deref().unwrap_or(Path::new("")), &written), beside(&user.relative, &written));
+        let (user, written) =
+            (self.program.sources.file(path.place.file), written_path(&path.text));
+        let (found, relative) = (
+            beside(user.path.as_deref().unwrap_or(Path::new("")), &written),
+            beside(&user.relative, &written),
+        );
         self.file(found, simplified(&relative)).or_else(|cause| {
-            let remedy = if path.text.starts_with("std.") { "name a library without quotes" } else { "the path is taken from the folder of this file" };
-            refuse(Diagnostic::error(codes::FILE, format!("cannot use `{}`: {cause}", path.text)).at(path.place, "not read").help(remedy))
+            let remedy = if path.text.starts_with("std.") {
+                "name a library without quotes"
+            } else {
+                "the path is taken from the folder of this file"
+            };
+            refuse(
+                Diagnostic::error(codes::FILE, format!("cannot use `{}`: {cause}", path.text))
+                    .at(path.place, "not read")
+                    .help(remedy),
+            )
         })
     }
 
@@ -188,7 +245,10 @@ impl Loader<'_> {
             true => Some(format!("put a file's path in quotes: `use \"{}\"`", path.text)),
             false => suggest::remedy(&guess, &names.iter().map(String::as_str).collect::<Vec<_>>()),
         };
-        let fault = Diagnostic::error(codes::UNKNOWN_NAME, format!("there is no library named `{}`", path.text));
+        let fault = Diagnostic::error(
+            codes::UNKNOWN_NAME,
+            format!("there is no library named `{}`", path.text),
+        );
         refuse(fault.at(path.place, "not in the standard library").help(remedy.unwrap_or_default()))
     }
 }

@@ -15,21 +15,54 @@ pub static RUN: BlockKind = BlockKind::single(
     "How the scenario is run and shown.",
     &[
         Field::optional("title", Kind::Text, "\"Van Nuys hotel\"", "Heads the report."),
-        Field::optional("note", Kind::Text, "\"The inventory is illustrative.\"", "What every reader must know; shown under the title."),
-        Field::defaulted("seed", Kind::Whole(0, i64::MAX), "1", "Keys every random draw. `--seed` overrides it."),
-        Field::defaulted("samples", Kind::Whole(1, MOST_SAMPLES), "10000", "The number of simulations of damage and loss."),
-        Field::defaulted("sampling", Kind::Choice(&["latin_hypercube", "monte_carlo"]), "latin_hypercube", "Whether each uncertain value's draws are spread evenly over its distribution, or independent."),
-        Field::defaulted("units", Kind::Choice(&["si", "us"]), "si", "The units of the summary and the page. `report.json` and the tables are always in SI."),
+        Field::optional(
+            "note",
+            Kind::Text,
+            "\"The inventory is illustrative.\"",
+            "What every reader must know; shown under the title.",
+        ),
+        Field::defaulted(
+            "seed",
+            Kind::Whole(0, i64::MAX),
+            "1",
+            "Keys every random draw. `--seed` overrides it.",
+        ),
+        Field::defaulted(
+            "samples",
+            Kind::Whole(1, MOST_SAMPLES),
+            "10000",
+            "The number of simulations of damage and loss.",
+        ),
+        Field::defaulted(
+            "sampling",
+            Kind::Choice(&["latin_hypercube", "monte_carlo"]),
+            "latin_hypercube",
+            "Whether each uncertain value's draws are spread evenly over its distribution, or independent.",
+        ),
+        Field::defaulted(
+            "units",
+            Kind::Choice(&["si", "us"]),
+            "si",
+            "The units of the summary and the page. `report.json` and the tables are always in SI.",
+        ),
     ],
 );
 
 pub fn check(checker: &mut Checker, blocks: &Blocks, seed: Option<u64>) -> Run {
-    let fields = blocks.first(&RUN).map_or_else(|| checker.defaults_of(&RUN), |block| block.fields.clone());
-    let scheme = if fields.choice("sampling") == Some("monte_carlo") { Scheme::MonteCarlo } else { Scheme::LatinHypercube };
+    let fields =
+        blocks.first(&RUN).map_or_else(|| checker.defaults_of(&RUN), |block| block.fields.clone());
+    let scheme = if fields.choice("sampling") == Some("monte_carlo") {
+        Scheme::MonteCarlo
+    } else {
+        Scheme::LatinHypercube
+    };
     Run {
         title: fields.text("title").map(String::from),
         note: fields.text("note").map(String::from),
-        sampler: Sampler { seed: seed.or(fields.whole("seed").map(i64::unsigned_abs)).unwrap_or_default(), scheme },
+        sampler: Sampler {
+            seed: seed.or(fields.whole("seed").map(i64::unsigned_abs)).unwrap_or_default(),
+            scheme,
+        },
         samples: fields.count("samples").unwrap_or(1),
         units: if fields.choice("units") == Some("us") { UnitSystem::Us } else { UnitSystem::Si },
     }
@@ -43,18 +76,37 @@ pub fn expectations(checker: &mut Checker) -> Vec<Expectation> {
         let (first, last) = (limit(checker, low), limit(checker, high));
         let (first, last) = (first?, last?);
         if first.dimension != last.dimension {
-            return checker.fail(mismatch("both ends of the range must have one dimension", [(first.dimension, low.place), (last.dimension, high.place)]));
+            return checker.fail(mismatch(
+                "both ends of the range must have one dimension",
+                [(first.dimension, low.place), (last.dimension, high.place)],
+            ));
         }
         if first.number() > last.number() {
-            let fault = Diagnostic::error(codes::OUT_OF_RANGE, "this range runs backward, so nothing lies in it");
-            return checker.fail(fault.at(low.place.through(high.place), "empty").help("put the lower end first"));
+            let fault = Diagnostic::error(
+                codes::OUT_OF_RANGE,
+                "this range runs backward, so nothing lies in it",
+            );
+            return checker.fail(
+                fault.at(low.place.through(high.place), "empty").help("put the lower end first"),
+            );
         }
-        Some(Expectation { figure: figure.text.clone(), low: first.number()?, high: last.number()?, place: item.place })
+        Some(Expectation {
+            figure: figure.text.clone(),
+            low: first.number()?,
+            high: last.number()?,
+            place: item.place,
+        })
     });
     expectations.collect()
 }
 
 fn limit(checker: &mut Checker, value: &Expression) -> Option<crate::schema::Quantity> {
     const LIMIT: Field = Field::required("between", Kind::quantity(None, Bounds::Any), "0.9 s", "");
-    if let Value::Quantity(quantity) = checker.coerce(value, &LIMIT, &mut Scope::new(String::new()))? { Some(quantity) } else { None }
+    if let Value::Quantity(quantity) =
+        checker.coerce(value, &LIMIT, &mut Scope::new(String::new()))?
+    {
+        Some(quantity)
+    } else {
+        None
+    }
 }

@@ -2,7 +2,9 @@
 
 use super::data::DataFiles;
 use super::program::{Program, written_path};
-use super::{Blocks, Checker, building, codes, estimators, loss, run, sensors, settings, simulation, soil};
+use super::{
+    Blocks, Checker, building, codes, estimators, loss, run, sensors, settings, simulation, soil,
+};
 use crate::ir::{Direction, Scenario};
 use crate::outcome::Warning;
 use crate::source::files::Files;
@@ -44,10 +46,18 @@ pub fn check(request: &Request, files: &dyn Files, depth: Depth) -> Checked {
     if program.order.is_empty() {
         return Checked { program, diagnostics, scenario: None };
     }
-    diagnostics.extend(request.settings.iter().filter_map(|setting| settings::apply(&mut program, setting).err()));
+    diagnostics.extend(
+        request.settings.iter().filter_map(|setting| settings::apply(&mut program, setting).err()),
+    );
 
     let data = DataFiles::new(files, request.data.as_deref());
-    let mut checker = Checker { program: &program, diagnostics, defaults: Vec::new(), data, variables: Default::default() };
+    let mut checker = Checker {
+        program: &program,
+        diagnostics,
+        defaults: Vec::new(),
+        data,
+        variables: Default::default(),
+    };
     checker.declare_variables();
     checker.check_variables();
     let blocks = checker.blocks();
@@ -71,12 +81,21 @@ fn assemble(checker: &mut Checker, blocks: &Blocks, request: &Request) -> Scenar
 
     let seen = estimators::seen_levels(&instruments, &soils);
     let sensors_written = blocks.0.iter().filter(|block| block.kind.name == "sensor").count();
-    let is_layout_known = !checker.program.is_partial && instruments.sensors.len() >= sensors_written;
-    let estimators = estimators::check(checker, blocks, building.as_ref(), is_layout_known.then_some(&seen));
-    let directions: Vec<Direction> = if is_layout_known { seen.iter().map(|(direction, _)| *direction).collect() } else { Direction::BOTH.into() };
+    let is_layout_known =
+        !checker.program.is_partial && instruments.sensors.len() >= sensors_written;
+    let estimators =
+        estimators::check(checker, blocks, building.as_ref(), is_layout_known.then_some(&seen));
+    let directions: Vec<Direction> = if is_layout_known {
+        seen.iter().map(|(direction, _)| *direction).collect()
+    } else {
+        Direction::BOTH.into()
+    };
     let loss = loss::check(checker, blocks, building.as_ref(), &directions, &run);
-    if let (Some(estimator), None, false) = (blocks.first(&estimators::ESTIMATOR), &building, checker.has_errors()) {
-        let fault = Diagnostic::error(codes::INCOMPLETE, "an estimator needs a building").at(estimator.fields.place, "nothing to estimate");
+    if let (Some(estimator), None, false) =
+        (blocks.first(&estimators::ESTIMATOR), &building, checker.has_errors())
+    {
+        let fault = Diagnostic::error(codes::INCOMPLETE, "an estimator needs a building")
+            .at(estimator.fields.place, "nothing to estimate");
         checker.report(fault.help("add a `building` with its `height`, or remove the estimator"));
     }
 
@@ -107,7 +126,10 @@ fn without_absolute_path(setting: &str) -> String {
 }
 
 fn has_something_to_compute(checker: &mut Checker, scenario: &Scenario) {
-    if scenario.building.is_none() && scenario.soils.columns.is_empty() && !crate::runtime::loss::is_wanted(scenario) {
+    if scenario.building.is_none()
+        && scenario.soils.columns.is_empty()
+        && !crate::runtime::loss::is_wanted(scenario)
+    {
         checker.report(
             Diagnostic::error(codes::INCOMPLETE, "this scenario has nothing to compute")
                 .at(Place::default(), "no building, soil or demands")

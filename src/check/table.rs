@@ -59,7 +59,8 @@ pub fn calls() -> Vec<(Option<String>, &'static Signature)> {
             }
         }
     }
-    let mut found: Vec<_> = distributions::signatures().map(|signature| (None, signature)).collect();
+    let mut found: Vec<_> =
+        distributions::signatures().map(|signature| (None, signature)).collect();
     for (path, kind) in nested_blocks() {
         add(&path, kind.fields, &mut found);
     }

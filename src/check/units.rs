@@ -32,9 +32,16 @@ const OTHER_SPELLINGS: &[(&str, &str)] = &[
 fn remedy_for(symbol: &str) -> String {
     let lower = symbol.to_lowercase();
     let stem = symbol.trim_end_matches(|last: char| last.is_ascii_digit());
-    let symbols: Vec<&str> = UNITS.iter().map(|unit| unit.0).chain(CURRENCIES.iter().copied()).collect();
-    let by_name = UNITS.iter().find(|unit| unit.1 == lower || Some(unit.1) == lower.strip_suffix('s')).map(|unit| unit.0);
-    let by_case = symbols.iter().copied().find(|known| known.to_lowercase() == lower || Some(*known) == symbol.strip_suffix('s'));
+    let symbols: Vec<&str> =
+        UNITS.iter().map(|unit| unit.0).chain(CURRENCIES.iter().copied()).collect();
+    let by_name = UNITS
+        .iter()
+        .find(|unit| unit.1 == lower || Some(unit.1) == lower.strip_suffix('s'))
+        .map(|unit| unit.0);
+    let by_case = symbols
+        .iter()
+        .copied()
+        .find(|known| known.to_lowercase() == lower || Some(*known) == symbol.strip_suffix('s'));
     if let Some((_, instead)) = OTHER_SPELLINGS.iter().find(|(spelling, _)| *spelling == lower) {
         format!("write {instead}")
     } else if stem != symbol && Unit::named(stem).is_some() {
@@ -55,14 +62,26 @@ impl Checker<'_> {
         for factor in written.text.split_inclusive(['*', '/']) {
             let bare = factor.trim_end_matches(['*', '/']);
             let (symbol, power) = bare.split_once('^').unwrap_or((bare, "1"));
-            let Some(named) = Unit::named(symbol) else { return self.unknown_unit(symbol, written) };
+            let Some(named) = Unit::named(symbol) else {
+                return self.unknown_unit(symbol, written);
+            };
             let power = power.parse::<f64>().unwrap_or(f64::NAN) * if divides { -1.0 } else { 1.0 };
             let Some(dimension) = unit.dimension.times(named.dimension, power) else {
-                let fault = Diagnostic::error(codes::WRONG_UNIT, format!("`{}` is not a sensible unit", written.text));
-                return self.fail(fault.at(written.place, "here").help("powers are small whole numbers, and currencies never convert"));
+                let fault = Diagnostic::error(
+                    codes::WRONG_UNIT,
+                    format!("`{}` is not a sensible unit", written.text),
+                );
+                return self.fail(
+                    fault
+                        .at(written.place, "here")
+                        .help("powers are small whole numbers, and currencies never convert"),
+                );
             };
             let size = libm::pow(named.factor, power.abs());
-            unit = Unit { factor: if power < 0.0 { unit.factor / size } else { unit.factor * size }, dimension };
+            unit = Unit {
+                factor: if power < 0.0 { unit.factor / size } else { unit.factor * size },
+                dimension,
+            };
             divides = factor.ends_with('/');
         }
         Some(unit)
@@ -70,9 +89,15 @@ impl Checker<'_> {
 
     fn unknown_unit(&mut self, symbol: &str, written: &Name) -> Option<Unit> {
         let remedy = match self.binding(symbol, written.place.file) {
-            Some(_) => format!("to multiply or divide by the `let` named `{symbol}`, write `*` or `/` with spaces around it"),
+            Some(_) => format!(
+                "to multiply or divide by the `let` named `{symbol}`, write `*` or `/` with spaces around it"
+            ),
             None => remedy_for(symbol),
         };
-        self.fail(Diagnostic::error(codes::UNKNOWN_UNIT, format!("`{symbol}` is not a unit")).at(written.place, "unknown unit").help(remedy))
+        self.fail(
+            Diagnostic::error(codes::UNKNOWN_UNIT, format!("`{symbol}` is not a unit"))
+                .at(written.place, "unknown unit")
+                .help(remedy),
+        )
     }
 }

@@ -27,6 +27,8 @@ pub struct Estimate {
     /// The natural logarithm of the probability density of the readings under the model.
     pub log_evidence: Option<f64>,
     pub identified: Option<Identified>,
+    /// From a Gaussian posterior that is taken as exact.
+    pub gaussian: Option<super::linear::Gaussian>,
     /// How the method went about it, in a sentence for the report.
     pub approach: Option<String>,
     /// Settings that the method chose for itself, by name, in SI.

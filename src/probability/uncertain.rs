@@ -171,9 +171,11 @@ impl Uncertain {
         let (operator, left, right) = match self {
             Self::Constant(value) => return (*value, *value),
             Self::Draw(_, distribution) | Self::Each(_, distribution) => {
-                return distribution.support();
+                return (distribution.value(-score), distribution.value(score));
             }
-            Self::Binary(operator, left, right) => (*operator, left.reach(score), right.reach(score)),
+            Self::Binary(operator, left, right) => {
+                (*operator, left.reach(score), right.reach(score))
+            }
         };
         let straddles_zero = |(low, high): (f64, f64)| low < 0.0 && high > 0.0;
         let right = match operator {

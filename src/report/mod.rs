@@ -1,5 +1,7 @@
 //! The report, and the forms it is shown in.
 
+pub mod estimates;
+pub mod figure;
 pub mod identification;
 pub mod loss;
 pub mod records;
@@ -7,10 +9,108 @@ pub mod simulation;
 pub mod soil;
 pub mod validation;
 
+use crate::ir::{DefaultTaken, Input, UnitSystem};
+use crate::outcome::Warning;
+use estimates::EstimateReport;
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// Raised only when a key changes its meaning or goes; keys may be added within a format.
+pub const FORMAT: u32 = 1;
+
+/// The result of a run. Units are SI, drift is a ratio, and money is in the scenario's currency.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Report {
+    pub format: u32,
+    /// The scenario's title, or else its building's or its file's name.
+    pub title: String,
+    /// What the scenario's author wants every reader to know.
+    pub note: Option<String>,
+    /// The units that the scenario prefers to be shown in.
+    pub units: UnitSystem,
+    pub provenance: Provenance,
+    pub building: Option<BuildingReport>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub soil: BTreeMap<String, soil::SoilReport>,
+    pub records: Option<records::RecordsReport>,
+    /// Present where the readings are simulated.
+    pub simulation: Option<simulation::SimulationReport>,
+    /// By name, in the order declared. The first drives damage and loss.
+    pub estimates: IndexMap<String, EstimateReport>,
+    /// The building as declared under the base record, with no updating; where there is a loss to compare.
+    pub prior: Option<EstimateReport>,
+    #[serde(flatten)]
+    pub loss: loss::LossReport,
+    /// The scenario's `expect` statements.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub expectations: Vec<ExpectationReport>,
+    /// Engineering values that the scenario left out.
+    pub defaults: Vec<DefaultTaken>,
+    pub warnings: Vec<Warning>,
+}
+
+/// What the result was made from.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Provenance {
+    pub seed: u64,
+    /// Of rtle.
+    pub version: String,
+    /// Simulations of damage and loss.
+    pub samples: usize,
+    /// Every file read, the scenario first.
+    pub inputs: Vec<Input>,
+    /// Each `--set`.
+    pub settings: Vec<String>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct BuildingReport {
+    pub name: String,
+    /// m, stories 1..n.
+    pub heights: Vec<f64>,
+    /// Labels of levels 0..n, where the scenario gives them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub floors: Vec<String>,
+    /// s, first mode first, at median properties, along x.
+    pub periods: Vec<f64>,
+    /// The same along y, where they differ.
+    pub periods_y: Option<Vec<f64>>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct ExpectationReport {
+    /// A path into this report.
+    pub figure: String,
+    pub low: f64,
+    pub high: f64,
+    /// Absent if the report has no such number.
+    pub value: Option<f64>,
+    pub met: bool,
+}
+
 /// A further file for `--out`.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Attachment {
     /// A bare file name.
     pub name: String,
     pub text: String,
+}
+
+impl Report {
+    /// The name and the result of the estimator that drives damage and loss.
+    pub fn leading(&self) -> Option<(&String, &EstimateReport)> {
+        self.estimates.first()
+    }
+
+    /// The report as a JSON value, with the keys that do not apply left out.
+    pub fn to_value(&self) -> serde_json::Value {
+        figure::without_nulls(serde_json::to_value(self).unwrap_or_default())
+    }
+
+    /// The text of `report.json`.
+    pub fn to_json(&self) -> String {
+        figure::layout(&self.to_value())
+    }
 }

@@ -1,13 +1,19 @@
 //! Runs a checked scenario, stage by stage.
 
+mod estimates;
+mod expectations;
 pub mod loss;
 pub mod observations;
+mod pipeline;
 pub mod simulation;
 pub mod soil;
 pub mod validation;
 
+pub use expectations::unmet_expectations;
+pub use pipeline::{Options, Outcome, run};
+
 use crate::outcome::Failure;
-use crate::source::Place;
+use crate::source::{Diagnostic, Place, codes};
 
 /// A failure, and the place in the scenario that it concerns.
 #[derive(Debug, Clone)]
@@ -19,6 +25,14 @@ pub struct Halt {
 impl Failure {
     pub fn at(self, place: Place) -> Halt {
         Halt { failure: self, place: Some(place) }
+    }
+}
+
+impl From<Halt> for Diagnostic {
+    fn from(Halt { failure, place }: Halt) -> Self {
+        Diagnostic::error(codes::FAILED, failure.message)
+            .at(place.unwrap_or_default(), place.map_or("in this scenario", |_| "here"))
+            .help(failure.remedy)
     }
 }
 

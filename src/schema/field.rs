@@ -218,7 +218,11 @@ impl Kind {
                     (Some(dimension), _) => dimension.describe().0,
                     (None, _) => "a quantity".into(),
                 };
-                format!("{what}{}{}", if *list { " or a list" } else { "" }, if *uncertain { ", perhaps uncertain" } else { "" })
+                format!(
+                    "{what}{}{}",
+                    if *list { " or a list" } else { "" },
+                    if *uncertain { ", perhaps uncertain" } else { "" }
+                )
             }
             Self::Whole(least, i64::MAX) => format!("a whole number from {least}"),
             Self::Whole(least, most) => format!("a whole number from {least} to {most}"),
@@ -229,13 +233,18 @@ impl Kind {
             Self::Unit(Some(dimension)) => format!("a unit for {}", dimension.describe().0),
             Self::Unit(None) => "a unit".into(),
             Self::Flag | Self::Choice(_) | Self::Call(_) => {
-                let words: Vec<String> = self.words().iter().map(|word| format!("`{word}`")).collect();
+                let words: Vec<String> =
+                    self.words().iter().map(|word| format!("`{word}`")).collect();
                 match words.split_last() {
-                    Some((last, others)) if !others.is_empty() => format!("{} or {last}", others.join(", ")),
+                    Some((last, others)) if !others.is_empty() => {
+                        format!("{} or {last}", others.join(", "))
+                    }
                     _ => words.concat(),
                 }
             }
-            Self::Either(kinds) => kinds.iter().map(Self::describe).collect::<Vec<_>>().join("; or "),
+            Self::Either(kinds) => {
+                kinds.iter().map(Self::describe).collect::<Vec<_>>().join("; or ")
+            }
         }
     }
 }

@@ -42,7 +42,11 @@ fn one_line(block: &Block) -> Option<String> {
         _ => None,
     };
     let fields: Vec<String> = block.items.iter().map(field).collect::<Option<_>>()?;
-    Some(if fields.is_empty() { format!("{} {{}}", head(block)) } else { format!("{} {{ {} }}", head(block), fields.join(", ")) })
+    Some(if fields.is_empty() {
+        format!("{} {{}}", head(block))
+    } else {
+        format!("{} {{ {} }}", head(block), fields.join(", "))
+    })
 }
 
 impl Printer<'_> {
@@ -51,7 +55,8 @@ impl Printer<'_> {
     }
 
     fn fits(&self, text: &str) -> bool {
-        self.output.rsplit('\n').next().unwrap_or_default().chars().count() + text.chars().count() <= WIDTH
+        self.output.rsplit('\n').next().unwrap_or_default().chars().count() + text.chars().count()
+            <= WIDTH
     }
 
     fn has_comment_before(&self, offset: usize) -> bool {
@@ -61,7 +66,8 @@ impl Printer<'_> {
     /// Starts a line for what stands at `offset`, after a blank one if the source has that.
     fn begin_line(&mut self, offset: usize) {
         let before = self.text[..offset].trim_end();
-        let is_first = self.output.is_empty() || before.ends_with(['{', '[', '(']) && self.output.ends_with(['{', '[', '(']);
+        let is_first = self.output.is_empty()
+            || before.ends_with(['{', '[', '(']) && self.output.ends_with(['{', '[', '(']);
         if !is_first && self.text[before.len()..offset].matches('\n').count() > 1 {
             self.write("\n");
         }
@@ -78,10 +84,16 @@ impl Printer<'_> {
     /// A comment that followed code stays at the end of the line; the others keep lines of their own.
     fn comments_before(&mut self, offset: usize) {
         let mut line_is_open = !self.output.is_empty();
-        while let Some((comment, rest)) = self.comments.split_first().filter(|(comment, _)| comment.start < offset) {
+        while let Some((comment, rest)) =
+            self.comments.split_first().filter(|(comment, _)| comment.start < offset)
+        {
             self.comments = rest;
             let line = self.text[..comment.start].rsplit('\n').next().unwrap_or_default();
-            if line_is_open && !line.trim().is_empty() { self.write("  ") } else { self.begin_line(comment.start) }
+            if line_is_open && !line.trim().is_empty() {
+                self.write("  ")
+            } else {
+                self.begin_line(comment.start)
+            }
             self.write(self.text[comment.start..comment.end].trim_end());
             line_is_open = false;
         }
@@ -114,15 +126,21 @@ impl Printer<'_> {
                 self.labelled(&format!("expect {} between ", figure.text), low);
                 self.labelled(" and ", high);
             }
-            Statement::Require { subject, limit: None } => self.write(&format!("require no {}", subject.text)),
-            Statement::Require { subject, limit: Some(limit) } => self.labelled(&format!("require {} at most ", subject.text), limit),
+            Statement::Require { subject, limit: None } => {
+                self.write(&format!("require no {}", subject.text))
+            }
+            Statement::Require { subject, limit: Some(limit) } => {
+                self.labelled(&format!("require {} at most ", subject.text), limit)
+            }
             Statement::Block(block) => self.block(block, item.place.end),
             Statement::Broken => self.write(&self.text[item.place.start..item.place.end]),
         }
     }
 
     fn block(&mut self, block: &Block, end: usize) {
-        if let Some(line) = one_line(block).filter(|line| self.fits(line) && !self.has_comment_before(end)) {
+        if let Some(line) =
+            one_line(block).filter(|line| self.fits(line) && !self.has_comment_before(end))
+        {
             return self.write(&line);
         }
         self.write(&format!("{} {{", head(block)));
@@ -150,20 +168,33 @@ impl Printer<'_> {
         match &expression.form {
             Form::List(elements, unit) => {
                 let parts = elements.iter().map(|element| Part {
-                    label: element.count.as_ref().map_or(String::new(), |count| format!("{count} of ")),
+                    label: element
+                        .count
+                        .as_ref()
+                        .map_or(String::new(), |count| format!("{count} of ")),
                     start: element.count.as_ref().unwrap_or(&element.value).place.start,
                     value: &element.value,
                 });
-                let is_short = |value: &Expression| !matches!(value.form, Form::Call(..) | Form::List(..) | Form::Binary(..));
-                let fill = !self.has_comment_before(end) && elements.iter().all(|element| is_short(&element.value));
+                let is_short = |value: &Expression| {
+                    !matches!(value.form, Form::Call(..) | Form::List(..) | Form::Binary(..))
+                };
+                let fill = !self.has_comment_before(end)
+                    && elements.iter().all(|element| is_short(&element.value));
                 self.write("[");
                 self.parts(parts, fill, end);
                 self.close(&format!("]{}", suffix(unit.as_ref())));
             }
             Form::Call(name, arguments) => {
                 let parts = arguments.iter().map(|argument| Part {
-                    label: argument.name.as_ref().map_or(String::new(), |name| format!("{} = ", name.text)),
-                    start: argument.name.as_ref().map_or(argument.value.place, |name| name.place).start,
+                    label: argument
+                        .name
+                        .as_ref()
+                        .map_or(String::new(), |name| format!("{} = ", name.text)),
+                    start: argument
+                        .name
+                        .as_ref()
+                        .map_or(argument.value.place, |name| name.place)
+                        .start,
                     value: &argument.value,
                 });
                 self.write(&format!("{}(", name.text));
@@ -201,7 +232,11 @@ impl Printer<'_> {
         self.depth += 1;
         for (index, part) in parts.enumerate() {
             self.comments_before(part.start);
-            if fill && index > 0 && self.fits(&format!(" {}{},", part.label, part.value)) { self.write(" ") } else { self.new_line() }
+            if fill && index > 0 && self.fits(&format!(" {}{},", part.label, part.value)) {
+                self.write(" ")
+            } else {
+                self.new_line()
+            }
             self.labelled(&part.label, part.value);
             self.write(",");
         }

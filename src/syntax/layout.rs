@@ -26,7 +26,14 @@ struct Scanner {
 }
 
 pub fn scan(text: &str, file: FileId) -> Result<Layout, Diagnostic> {
-    let mut scanner = Scanner { file, bytes: text.into(), open: Vec::new(), line_ends: Vec::new(), faults: Vec::new(), explained: Vec::new() };
+    let mut scanner = Scanner {
+        file,
+        bytes: text.into(),
+        open: Vec::new(),
+        line_ends: Vec::new(),
+        faults: Vec::new(),
+        explained: Vec::new(),
+    };
     let mut comments = Vec::new();
     let mut resume = 0;
     for (offset, character) in text.char_indices() {
@@ -34,7 +41,8 @@ pub fn scan(text: &str, file: FileId) -> Result<Layout, Diagnostic> {
             continue;
         }
         let after = offset + character.len_utf8();
-        let until = |ends: &[char]| text[after..].find(ends).map_or(text.len(), |length| after + length);
+        let until =
+            |ends: &[char]| text[after..].find(ends).map_or(text.len(), |length| after + length);
         match character {
             '#' => {
                 resume = until(&['\n']);
@@ -42,10 +50,20 @@ pub fn scan(text: &str, file: FileId) -> Result<Layout, Diagnostic> {
                 comments.push(scanner.place(offset, resume));
             }
             '"' | '“' => {
-                let (closer, end) = if character == '"' { ('"', until(&['"', '\n'])) } else { ('”', until(&['”', '"', '\n'])) };
-                resume = if text[end..].starts_with(closer) { end + closer.len_utf8() } else { scanner.unclosed_text(offset, end) };
+                let (closer, end) = if character == '"' {
+                    ('"', until(&['"', '\n']))
+                } else {
+                    ('”', until(&['”', '"', '\n']))
+                };
+                resume = if text[end..].starts_with(closer) {
+                    end + closer.len_utf8()
+                } else {
+                    scanner.unclosed_text(offset, end)
+                };
             }
-            '\n' if scanner.innermost().is_some_and(|bracket| bracket != '{') => scanner.line_ends.push(offset),
+            '\n' if scanner.innermost().is_some_and(|bracket| bracket != '{') => {
+                scanner.line_ends.push(offset)
+            }
             '(' | '[' | '{' => scanner.enter(character, offset)?,
             ')' | ']' => scanner.leave(character, offset),
             '}' => {
@@ -82,7 +100,9 @@ impl Scanner {
     fn unclosed_text(&mut self, start: usize, end: usize) -> usize {
         let fault = Diagnostic::error(codes::SYNTAX, "this text has no closing quote")
             .at(self.place(start, end), "it starts here")
-            .help("end it with `\"` on the same line; text has no escapes, so it cannot hold a quote");
+            .help(
+                "end it with `\"` on the same line; text has no escapes, so it cannot hold a quote",
+            );
         self.fault(fault, start, end);
         start + 1
     }
@@ -93,9 +113,12 @@ impl Scanner {
         }
         self.open.push((bracket, offset));
         if self.open.len() > DEEPEST_NESTING {
-            return Err(Diagnostic::error(codes::LIMIT, format!("brackets are nested more than {DEEPEST_NESTING} deep"))
-                .at(self.place(offset, offset + 1), "too deep")
-                .help("close the brackets before this one, or name inner parts with `let`"));
+            return Err(Diagnostic::error(
+                codes::LIMIT,
+                format!("brackets are nested more than {DEEPEST_NESTING} deep"),
+            )
+            .at(self.place(offset, offset + 1), "too deep")
+            .help("close the brackets before this one, or name inner parts with `let`"));
         }
         Ok(())
     }
@@ -103,14 +126,20 @@ impl Scanner {
     fn leave(&mut self, bracket: char, offset: usize) {
         let here = self.place(offset, offset + 1);
         let Some((opener, start)) = self.open.pop_if(|(opener, _)| *opener != '{') else {
-            let fault = Diagnostic::error(codes::SYNTAX, format!("this `{bracket}` closes nothing"));
-            return self.fault(fault.at(here, "no bracket is open").help("remove it, or add its opening bracket"), offset, offset + 1);
+            let fault =
+                Diagnostic::error(codes::SYNTAX, format!("this `{bracket}` closes nothing"));
+            return self.fault(
+                fault.at(here, "no bracket is open").help("remove it, or add its opening bracket"),
+                offset,
+                offset + 1,
+            );
         };
         if closer(opener) != bracket {
-            let fault = Diagnostic::error(codes::SYNTAX, format!("`{opener}` is closed by `{bracket}`"))
-                .at(here, format!("expected `{}`", closer(opener)))
-                .at(self.place(start, start + 1), "opened here")
-                .help(format!("put `{}` where the bracket should end", closer(opener)));
+            let fault =
+                Diagnostic::error(codes::SYNTAX, format!("`{opener}` is closed by `{bracket}`"))
+                    .at(here, format!("expected `{}`", closer(opener)))
+                    .at(self.place(start, start + 1), "opened here")
+                    .help(format!("put `{}` where the bracket should end", closer(opener)));
             self.fault(fault, start, offset + 1);
             // A forgotten inner closer leaves this one to close the outer bracket.
             self.open.pop_if(|(outer, _)| *outer != '{' && closer(*outer) == bracket);
@@ -126,9 +155,10 @@ impl Scanner {
     fn abandon_brackets(&mut self, end: usize) {
         self.line_ends.clear();
         while let Some((opener, start)) = self.open.pop_if(|(opener, _)| *opener != '{') {
-            let fault = Diagnostic::error(codes::SYNTAX, format!("this `{opener}` is never closed"))
-                .at(self.place(start, start + 1), "opened here")
-                .help(format!("add `{}` where it should end", closer(opener)));
+            let fault =
+                Diagnostic::error(codes::SYNTAX, format!("this `{opener}` is never closed"))
+                    .at(self.place(start, start + 1), "opened here")
+                    .help(format!("add `{}` where it should end", closer(opener)));
             self.fault(fault, start, end);
         }
     }

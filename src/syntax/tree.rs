@@ -23,9 +23,16 @@ pub enum Statement {
     UseFile(Name),
     UseLibrary(Name),
     Let(Name, Expression),
-    Expect { figure: Name, low: Expression, high: Expression },
+    Expect {
+        figure: Name,
+        low: Expression,
+        high: Expression,
+    },
     /// `require no SUBJECT` has no limit.
-    Require { subject: Name, limit: Option<Expression> },
+    Require {
+        subject: Name,
+        limit: Option<Expression>,
+    },
     Field(Name, Expression),
     Block(Block),
     /// Text with a syntax fault, which has been reported.
@@ -99,7 +106,11 @@ pub(super) fn spaced(operator: Operator, left: &Expression) -> &'static str {
         Operator::Subtract => " - ",
         Operator::Multiply => " * ",
         Operator::Divide => " / ",
-        Operator::Power if matches!(left.form, Form::Number(_, Some(_)) | Form::List(_, Some(_))) => " ^ ",
+        Operator::Power
+            if matches!(left.form, Form::Number(_, Some(_)) | Form::List(_, Some(_))) =>
+        {
+            " ^ "
+        }
         Operator::Power => "^",
     }
 }
@@ -115,12 +126,18 @@ impl Display for Expression {
             Form::Number(digits, unit) => write!(formatter, "{digits}{}", suffix(unit.as_ref())),
             Form::Text(text) => write!(formatter, "\"{text}\""),
             Form::Name(text) | Form::Unit(text) => write!(formatter, "{text}"),
-            Form::List(elements, unit) => write!(formatter, "[{}]{}", joined(elements), suffix(unit.as_ref())),
+            Form::List(elements, unit) => {
+                write!(formatter, "[{}]{}", joined(elements), suffix(unit.as_ref()))
+            }
             Form::Range(first, last) => write!(formatter, "{first}..{last}"),
-            Form::Call(name, arguments) => write!(formatter, "{}({})", name.text, joined(arguments)),
+            Form::Call(name, arguments) => {
+                write!(formatter, "{}({})", name.text, joined(arguments))
+            }
             Form::Group(inner) => write!(formatter, "({inner})"),
             Form::Negative(inner) => write!(formatter, "-{inner}"),
-            Form::Binary(operator, left, right) => write!(formatter, "{left}{}{right}", spaced(*operator, left)),
+            Form::Binary(operator, left, right) => {
+                write!(formatter, "{left}{}{right}", spaced(*operator, left))
+            }
             Form::Broken => write!(formatter, "…"),
         }
     }

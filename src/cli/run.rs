@@ -1,0 +1,119 @@
+//! `rtle run` and `rtle check`.
+
+use super::{Fault, fault, output, progress};
+use crate::check::{self, Checked, Depth, Request};
+use crate::ir::Scenario;
+use crate::runtime::{self, Options, Outcome};
+use crate::source::files::Disk;
+use crate::source::{Diagnostic, Sources, printable};
+use std::path::PathBuf;
+
+#[derive(Debug, clap::Args)]
+pub struct CheckArguments {
+    /// The scenario, a `.rtle` file.
+    file: PathBuf,
+    /// Where data files are looked up when they are not beside the scenario.
+    #[arg(long, value_name = "DIR", env = "RTLE_DATA", hide_env_values = true, value_parser = folder)]
+    data: Option<PathBuf>,
+    /// Change a field or a `let` for this run, as in `--set hotel.damping=3%`. May be repeated.
+    #[arg(long = "set", value_name = "BLOCK.FIELD=VALUE", value_parser = setting)]
+    settings: Vec<String>,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    scenario: CheckArguments,
+    /// Write report.json, report.html and CSV tables into this folder.
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Print the report as JSON in place of the summary.
+    #[arg(long)]
+    json: bool,
+    /// Use this seed in place of the scenario's.
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Threads {
+    /// The number of threads; it never changes the result. [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    threads: Option<u16>,
+}
+
+impl Threads {
+    pub fn start(&self) -> Result<(), Fault> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
+        pool.build_global().map_err(|error| {
+            fault(format!("cannot start the threads: {error}"), "ask for fewer with `--threads`")
+        })
+    }
+}
+
+/// Unlike clap's own parser this takes an empty `RTLE_DATA`, which means the current folder.
+pub fn folder(text: &str) -> Result<PathBuf, std::convert::Infallible> {
+    Ok(if text.is_empty() { ".".into() } else { text.into() })
+}
+
+fn setting(text: &str) -> Result<String, &'static str> {
+    if text.contains('=') { Ok(text.into()) } else { Err("write it like `hotel.damping=3%`") }
+}
+
+impl CheckArguments {
+    fn request(&self, seed: Option<u64>) -> Request {
+        Request {
+            scenario: self.file.clone(),
+            data: self.data.clone(),
+            seed,
+            settings: self.settings.clone(),
+        }
+    }
+}
+
+pub fn rendered(sources: &Sources, diagnostics: &[Diagnostic]) -> String {
+    sources.render(diagnostics, output::has_colour(&std::io::stderr()))
+}
+
+pub fn check(arguments: &CheckArguments) -> Result<(), Fault> {
+    let Checked { program, diagnostics, scenario } =
+        check::check(&arguments.request(None), &Disk, Depth::Blocks);
+    let shown = rendered(&program.sources, &diagnostics);
+    if scenario.is_none() {
+        return Err(shown);
+    }
+    output::complain(&shown);
+    output::print(&printable(&format!("{}: no faults\n", arguments.file.display())))
+}
+
+/// The scenario and its text, unless it has a fault.
+pub fn load(request: &Request) -> Result<(Scenario, Sources), Fault> {
+    let Checked { program, diagnostics, scenario } = check::check(request, &Disk, Depth::Runnable);
+    scenario
+        .ok_or_else(|| rendered(&program.sources, &diagnostics))
+        .map(|scenario| (scenario, program.sources))
+}
+
+pub fn compute(scenario: &Scenario, sources: &Sources, export: bool) -> Result<Outcome, Fault> {
+    let bar = progress::Bar::new();
+    runtime::run(scenario, Options { export, progress: &|stage, share| bar.show(stage, share) })
+        .map_err(|halt| rendered(sources, &[halt.into()]))
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Fault> {
+    arguments.threads.start()?;
+    let request = arguments.scenario.request(arguments.seed);
+    let (scenario, sources) = load(&request)?;
+    let outcome = compute(&scenario, &sources, arguments.out.is_some())?;
+    let report = &outcome.report;
+    if let Some(folder) = &arguments.out {
+        output::write_all(folder, &[("report.json", &report.to_json())])?;
+    }
+    output::print(&report.to_json())?;
+    match runtime::unmet_expectations(&scenario, report).as_slice() {
+        [] => Ok(()),
+        unmet => Err(rendered(&sources, unmet)),
+    }
+}

@@ -1,0 +1,131 @@
+//! The response as each estimator sees it.
+
+use super::identification::IdentifiedReport;
+use super::validation::ValidationReport;
+use crate::estimation::{Estimate, Sample};
+use crate::ir::Direction;
+use crate::probability::Summary;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct EstimateReport {
+    pub method: String,
+    pub x: Option<ResponseReport>,
+    pub y: Option<ResponseReport>,
+}
+
+/// The response in one direction. A method with no uncertainty gives every `std` as 0.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct ResponseReport {
+    /// How the method went about it.
+    pub approach: Option<String>,
+    /// Peak drift ratio, stories 1..n.
+    pub drift: Vec<Summary>,
+    /// Peak displacement relative to the base, m, levels 0..n.
+    pub displacement: Vec<Summary>,
+    /// Peak absolute acceleration, m/s², levels 0..n.
+    pub acceleration: Vec<Summary>,
+    /// Peak absolute velocity, m/s, levels 0..n.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub velocity: Vec<Summary>,
+    /// Peak shear, N, stories 1..n.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub shear: Vec<Summary>,
+    /// Size of the drift ratio left after the shaking, stories 1..n.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub residual_drift: Vec<Summary>,
+    /// N/m, stories 1..n, from methods that identify it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stiffness: Vec<Summary>,
+    /// The probability that each of the stories 1..n has the largest drift.
+    pub worst_story: Vec<f64>,
+    /// The weight of the models that collapsed.
+    pub collapse: f64,
+    pub samples: usize,
+    /// Kish's effective number of samples, where the data weight them.
+    pub effective_samples: Option<f64>,
+    /// The natural logarithm of the probability density of the readings under the model.
+    pub log_evidence: Option<f64>,
+    /// What the method chose for itself, in SI.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub settings: BTreeMap<String, f64>,
+    pub identified: Option<IdentifiedReport>,
+    #[serde(flatten)]
+    pub validation: ValidationReport,
+}
+
+impl EstimateReport {
+    pub fn new(method: &str) -> Self {
+        Self { method: method.into(), x: None, y: None }
+    }
+
+    pub fn set(&mut self, direction: Direction, response: ResponseReport) {
+        match direction {
+            Direction::X => self.x = Some(response),
+            Direction::Y => self.y = Some(response),
+        }
+    }
+
+    pub fn along(&self, direction: Direction) -> Option<&ResponseReport> {
+        match direction {
+            Direction::X => self.x.as_ref(),
+            Direction::Y => self.y.as_ref(),
+        }
+    }
+
+    pub fn directions(&self) -> impl Iterator<Item = (Direction, &ResponseReport)> {
+        Direction::BOTH
+            .into_iter()
+            .filter_map(|direction| Some((direction, self.along(direction)?)))
+    }
+}
+
+impl ResponseReport {
+    pub fn new(estimate: &Estimate, validation: ValidationReport) -> Self {
+        let samples = &estimate.samples;
+        let summaries = |peaks: fn(&Sample) -> &Vec<f64>| -> Vec<Summary> {
+            let count = samples.iter().map(|sample| peaks(sample).len()).min().unwrap_or(0);
+            (0..count)
+                .map(|index| {
+                    Summary::weighted(
+                        samples.iter().map(|sample| (peaks(sample)[index], sample.weight)),
+                    )
+                })
+                .collect()
+        };
+        let drift = summaries(|sample| &sample.drift);
+        let mut worst_story = vec![0.0; drift.len()];
+        for sample in samples {
+            if let Some(story) = (0..drift.len())
+                .rev()
+                .max_by(|&left, &right| sample.drift[left].total_cmp(&sample.drift[right]))
+            {
+                worst_story[story] = f64::min(worst_story[story] + sample.weight, 1.0);
+            }
+        }
+        Self {
+            approach: estimate.approach.clone(),
+            drift,
+            displacement: summaries(|sample| &sample.displacement),
+            acceleration: summaries(|sample| &sample.acceleration),
+            velocity: summaries(|sample| &sample.velocity),
+            shear: summaries(|sample| &sample.shear),
+            residual_drift: summaries(|sample| &sample.residual_drift),
+            stiffness: summaries(|sample| &sample.stiffness),
+            worst_story,
+            collapse: samples
+                .iter()
+                .filter(|sample| sample.collapsed)
+                .fold(0.0, |total, sample| total + sample.weight)
+                .min(1.0),
+            samples: samples.len(),
+            effective_samples: estimate.effective_samples,
+            log_evidence: estimate.log_evidence,
+            settings: estimate.settings.clone(),
+            identified: estimate.identified.as_ref().map(IdentifiedReport::new),
+            validation,
+        }
+    }
+}
