@@ -1,5 +1,50 @@
 //! Record files, and their way to one aligned set of motions.
 
+mod clock;
+pub mod columns;
+mod formats;
 mod observations;
+mod station_xml;
+mod trace;
+mod units;
 
+pub use clock::{Clock, Start};
+pub use formats::read;
 pub use observations::{Channel, Motion, Observations};
+pub use station_xml::Inventory;
+pub use trace::{EvenSeries, Orientation, RecordFile, StoredUnit, Stream, Timing, Trace};
+pub use units::acceleration_unit;
+
+use crate::outcome::Failure;
+
+/// Bytes.
+pub const LARGEST_FILE: u64 = 256 << 20;
+/// In one channel: more than five hours at 200 samples a second.
+pub const MOST_SAMPLES: usize = 4_000_000;
+/// In all the channels of a file, and in all the sensors of a scenario.
+pub const MOST_SAMPLES_IN_ALL: usize = 16_000_000;
+pub const MOST_CHANNELS: usize = 1000;
+
+fn damaged(message: impl Into<String>) -> Failure {
+    Failure::new(message, "the file is damaged or was edited: fetch it again from its source")
+}
+
+fn too_long(what: &str, samples: f64) -> Failure {
+    Failure::new(
+        format!("{what} has {samples:.0} samples, and the limit is {MOST_SAMPLES}"),
+        "cut the record to the earthquake",
+    )
+}
+
+/// Refuses a file that has grown beyond the limits, while it is being read.
+fn within_limits(channels: usize, samples: usize) -> Result<(), Failure> {
+    let beyond = match (channels > MOST_CHANNELS, samples > MOST_SAMPLES_IN_ALL) {
+        (true, _) => format!("{MOST_CHANNELS} channels"),
+        (_, true) => format!("{MOST_SAMPLES_IN_ALL} samples"),
+        _ => return Ok(()),
+    };
+    Err(Failure::new(
+        format!("the file holds more than the limit of {beyond}"),
+        "cut it to the earthquake, and to the channels that are needed",
+    ))
+}

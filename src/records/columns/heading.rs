@@ -1,0 +1,157 @@
+//! What the lines above the numbers say: names, units and the step.
+
+use crate::records::units::Spelled;
+use crate::records::{StoredUnit, acceleration_unit};
+use crate::source::text::{Decimal, Dialect};
+
+#[derive(Debug, Clone, Default)]
+pub struct Heading {
+    /// As written.
+    pub full: String,
+    /// Without its unit.
+    pub name: String,
+    pub unit: Option<Spelled>,
+}
+
+const TIME_WORDS: &[&str] = &[
+    "time", "t", "times", "timestamp", "datetime", "seconds", "second", "secs", "sec", "elapsed", "epoch", "zeit",
+    "tiempo", "temps", "tempo", "zaman", "时间", "時間", "時刻", "время",
+];
+const INDEX_WORDS: &[&str] = &["index", "sample", "row", "no", "n", "nr", "i", "idx", "step", "point", "id"];
+const OTHER_WORDS: &[&str] = &["velocity", "vel", "displacement", "disp", "displ", "temperature", "temp"];
+
+impl Heading {
+    fn parse(cell: &str) -> Self {
+        let bracketed = || {
+            let (name, unit) = cell.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
+            Some((name, Spelled::parse(unit)?))
+        };
+        // `level_g` may be the ground floor, so a bare letter is a unit only after the quantity's name.
+        let suffixed = || {
+            cell.match_indices(['_', ' ', '/', ',']).take(20).find_map(|(at, _)| {
+                let (name, suffix) = (&cell[..at], &cell[at + 1..]);
+                let (unit, lower) = (Spelled::parse(suffix)?, name.to_lowercase());
+                let is_sure = match unit {
+                    Spelled::Acceleration(_) => suffix.len() > 2 || lower.contains("acc"),
+                    Spelled::Time(_) => TIME_WORDS.contains(&lower.as_str()),
+                    Spelled::OtherMotion => false,
+                };
+                is_sure.then_some((name, unit))
+            })
+        };
+        let (name, unit) = bracketed().or_else(suffixed).map_or((cell, None), |(name, unit)| (name, Some(unit)));
+        Self { full: cell.into(), name: name.trim().into(), unit }
+    }
+
+    fn has_word(&self, words: &[&str]) -> bool {
+        self.name.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word))
+    }
+
+    /// `(NS)` is a direction far more often than nanoseconds, so a unit alone does not make a time.
+    pub fn is_time(&self) -> bool {
+        match self.unit {
+            Some(Spelled::Acceleration(_) | Spelled::OtherMotion) => false,
+            _ => self.has_word(TIME_WORDS),
+        }
+    }
+
+    pub fn is_index(&self) -> bool {
+        self.name.is_empty() || self.has_word(INDEX_WORDS)
+    }
+
+    pub fn is_other_quantity(&self) -> bool {
+        match self.unit {
+            Some(Spelled::Acceleration(_)) => false,
+            Some(Spelled::OtherMotion) => true,
+            _ => self.has_word(OTHER_WORDS),
+        }
+    }
+}
+
+/// One for each of `width` columns, from the nearest lines above the numbers that fit them.
+pub fn headings(preamble: &[&str], dialect: Dialect, width: usize) -> Vec<Heading> {
+    let is_rule = |cell: &String| cell.chars().all(|c| "-=_*".contains(c));
+    let rows = preamble.iter().rev().filter_map(|line| fitted(line, dialect, width));
+    let rows: Vec<Vec<String>> = rows.filter(|row| !row.iter().all(is_rule)).take(3).collect();
+    let is_units = |row: &&Vec<String>| {
+        let written = row.iter().filter(|cell| !is_rule(cell));
+        let (units, words): (Vec<_>, Vec<_>) = written.partition(|cell| Spelled::parse(cell).is_some());
+        let has_motion = units.iter().any(|cell| !matches!(Spelled::parse(cell), Some(Spelled::Time(_))));
+        words.is_empty() || has_motion && units.len() >= words.len() && rows.len() > 1 && !Heading::parse(words[0]).is_time()
+    };
+    let names = rows.iter().find(|row| !is_units(row));
+    let mut headings = vec![Heading::default(); width];
+    for (heading, cell) in headings.iter_mut().zip(names.into_iter().flatten()) {
+        *heading = Heading::parse(cell);
+    }
+    for (heading, cell) in headings.iter_mut().zip(rows.iter().take(2).find(is_units).into_iter().flatten()) {
+        heading.unit = heading.unit.take().or(Spelled::parse(cell));
+    }
+    headings
+}
+
+/// The cells of a line, if it can be cut into one for each column.
+fn fitted(line: &str, dialect: Dialect, width: usize) -> Option<Vec<String>> {
+    let line = line.trim_start_matches(['#', '%', '!']).trim_start_matches("//");
+    let mut cells: Vec<String> = dialect.cells(line).take(4 * width + 8).map(String::from).collect();
+    while cells.len() > width && cells.last().is_some_and(String::is_empty) {
+        cells.pop();
+    }
+    if dialect.separator.is_some() {
+        let is_title = width > 1 && cells.iter().skip(1).all(String::is_empty);
+        return (cells.len() == width && !is_title).then_some(cells);
+    }
+    let mut joined: Vec<String> = Vec::new();
+    for cell in &cells {
+        match joined.last_mut().filter(|last| !last.starts_with(['(', '[']) && cell.starts_with(['(', '['])) {
+            Some(last) => *last = format!("{last} {cell}"),
+            None => joined.push(cell.clone()),
+        }
+    }
+    let cut = |marks: &str| -> Vec<String> {
+        let parts = line.split(marks).map(str::trim).filter(|part| !part.is_empty());
+        parts.take(width + 1).map(String::from).collect()
+    };
+    [joined, cut("\t"), cut("  "), cells, cut(",")].into_iter().find(|cells| cells.len() == width)
+}
+
+/// What follows one of these labels and a colon or an equals sign, word by word.
+fn stated(preamble: &[&str], labels: &[&str]) -> Option<Vec<String>> {
+    preamble.iter().find_map(|line| {
+        let line = line.to_lowercase();
+        line.match_indices([':', '=']).take(20).find_map(|(at, _)| {
+            let before = line[..at].trim_end();
+            let ends_with = |label: &&str| before.strip_suffix(label).is_some_and(|rest| !rest.ends_with(char::is_alphanumeric));
+            labels.iter().any(ends_with).then(|| {
+                let words = line[at + 1..].split([' ', '\t', ';', '"']).map(|word| word.trim_matches(','));
+                words.filter(|word| !word.is_empty()).take(2).map(String::from).collect()
+            })
+        })
+    })
+}
+
+/// From a line such as `Units: cm/s2`.
+pub fn stated_unit(preamble: &[&str]) -> Option<StoredUnit> {
+    acceleration_unit(stated(preamble, &["unit", "units"])?.first()?)
+}
+
+/// From a line such as `dt = 0.01 s` or `Sampling rate: 200 Hz`.
+pub fn stated_step(preamble: &[&str]) -> Option<f64> {
+    let quantity = |labels: &[&str]| {
+        let written = stated(preamble, labels)?.concat();
+        let (number, unit) = written.split_at(written.trim_end_matches(char::is_alphabetic).len());
+        Some((Decimal::detect([number]).number(number)?, unit.to_owned()))
+    };
+    let from_rate = || {
+        let (rate, unit) = quantity(&["sampling rate", "sample rate", "sampling frequency"])?;
+        matches!(unit.as_str(), "hz" | "sps").then_some(1.0 / rate)
+    };
+    let from_step = || match quantity(&["dt", "time step", "sampling interval"])? {
+        (step, unit) if unit.is_empty() => (step < 1.0).then_some(step),
+        (step, unit) => match Spelled::parse(&unit)? {
+            Spelled::Time(factor) => Some(step * factor),
+            _ => None,
+        },
+    };
+    from_step().or_else(from_rate)
+}

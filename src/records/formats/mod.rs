@@ -1,0 +1,171 @@
+//! The formats, told apart by content. A new one is one file and one entry in a table here.
+
+mod bytes;
+mod cosmos;
+mod csmip;
+mod esm;
+mod geonet;
+mod knet;
+mod lines;
+mod miniseed;
+mod peer;
+mod sac;
+mod smc;
+
+use super::{LARGEST_FILE, MOST_SAMPLES, RecordFile, Timing, Trace, columns, damaged, too_long};
+use crate::outcome::Failure;
+use crate::source::text::{decode, excerpt};
+use lines::Lines;
+
+struct BinaryFormat {
+    name: &'static str,
+    detect: fn(&[u8]) -> bool,
+    read: fn(&[u8]) -> Result<RecordFile, Failure>,
+}
+
+struct TextFormat {
+    name: &'static str,
+    /// Given the first lines, trimmed and in lower case.
+    detect: fn(&[String; HEAD]) -> bool,
+    /// Reads one block, of which a file may hold many. `None` for a block of another quantity.
+    read: fn(&mut Lines) -> Result<Option<Trace>, Failure>,
+}
+
+const HEAD: usize = 17;
+const BINARY: [BinaryFormat; 3] = [miniseed::VERSION_3, miniseed::VERSION_2, sac::FORMAT];
+const TEXT: [TextFormat; 8] = [
+    cosmos::FORMAT,
+    geonet::FORMAT,
+    csmip::CORRECTED,
+    csmip::UNCORRECTED,
+    smc::FORMAT,
+    knet::FORMAT,
+    esm::FORMAT,
+    peer::FORMAT,
+];
+
+/// Reads a record file of any format. `skip` is a number of lines at the top of a text file to pass over.
+pub fn read(bytes: &[u8], skip: usize) -> Result<RecordFile, Failure> {
+    if bytes.len() as u64 > LARGEST_FILE {
+        let message = format!("it is larger than the limit of {} MiB", LARGEST_FILE >> 20);
+        return Err(Failure::new(message, "cut the record to the earthquake"));
+    }
+    if let Some(format) = BINARY.iter().find(|format| (format.detect)(bytes)) {
+        return finish(format.name, (format.read)(bytes));
+    }
+    refuse_container(bytes)?;
+    let text = decode(bytes);
+    let mut lines = Lines::new(&text);
+    lines.by_ref().take(skip).for_each(drop);
+    let head = lines.head();
+    if let Some(format) = TEXT.iter().find(|format| (format.detect)(&head)) {
+        return finish(format.name, read_blocks(format, lines));
+    }
+    refuse_other_text(&text, &head)?;
+    finish("column file", columns::read(&text, skip))
+}
+
+fn read_blocks(format: &TextFormat, mut lines: Lines) -> Result<RecordFile, Failure> {
+    let (mut file, mut samples) = (RecordFile::default(), 0);
+    loop {
+        if let Some(trace) = (format.read)(&mut lines)? {
+            samples += trace.samples.len();
+            file.traces.push(trace);
+            super::within_limits(file.traces.len(), samples)?;
+        }
+        if lines.skip_blank().is_none() {
+            return Ok(file);
+        }
+        if !(format.detect)(&lines.head()) {
+            let (first, left) = (lines.number() + 1, lines.count());
+            if left > 1 {
+                file.warnings.push(format!("{left} lines from line {first} on belong to no channel and were not read"));
+            }
+            return Ok(file);
+        }
+    }
+}
+
+/// What every format must satisfy, and what is worth saying of any.
+fn finish(format: &'static str, read: Result<RecordFile, Failure>) -> Result<RecordFile, Failure> {
+    let checked = read.and_then(|mut file| {
+        if file.traces.is_empty() {
+            return Err(not_acceleration("no channel of acceleration"));
+        }
+        file.traces.iter_mut().try_for_each(vet)?;
+        Ok(RecordFile { format, ..file })
+    });
+    checked.map_err(|failure| Failure { message: format!("{} ({format})", failure.message), ..failure })
+}
+
+fn vet(trace: &mut Trace) -> Result<(), Failure> {
+    /// Beyond any count or unit, and small enough that sums of squares stay finite.
+    const LARGEST: f64 = 1e30;
+    let count = trace.samples.len();
+    if count > MOST_SAMPLES {
+        return Err(too_long("a channel", count as f64));
+    }
+    if count < 2 {
+        return Err(damaged("a channel has fewer than two samples"));
+    }
+    let factor = trace.unit.as_ref().map_or(1.0, |unit| unit.factor.abs());
+    if !(1.0 / LARGEST..LARGEST).contains(&factor) {
+        return Err(damaged("the scale of the samples is zero or absurd"));
+    }
+    if let Some(index) = trace.samples.iter().position(|value| !(0.0..LARGEST).contains(&value.abs())) {
+        return Err(damaged(format!("sample {} is {:e}", index + 1, trace.samples[index])));
+    }
+    let step = trace.timing.step();
+    if let Some(step) = step.filter(|step| !(1e-6..=1e5).contains(step)) {
+        return Err(damaged(format!("the time between samples is {step:e} s")));
+    }
+    if let (Timing::Uneven(_), Some(step)) = (&trace.timing, step) {
+        trace.warnings.push(format!("the times are uneven, so samples are interpolated to every {step} s"));
+    }
+    for label in [&mut trace.name, &mut trace.station, &mut trace.component, &mut trace.location] {
+        *label = excerpt(label);
+    }
+    if trace.name.is_empty() {
+        trace.name = trace.component.clone();
+    }
+    Ok(())
+}
+
+fn not_acceleration(found: &str) -> Failure {
+    Failure::new(format!("the file holds {found}"), "use the record's acceleration file")
+}
+
+fn unknown_unit(line: usize, written: &str) -> Failure {
+    Failure::new(
+        format!("line {line}: `{}` names no unit of acceleration that rtle knows", excerpt(written)),
+        "use the record's acceleration file, or save the samples as columns and state `unit`",
+    )
+}
+
+fn refuse_container(bytes: &[u8]) -> Result<(), Failure> {
+    const CONTAINERS: [(&[u8], &str, &str); 6] = [
+        (b"PK\x03\x04", "a zip archive or a workbook", "unpack it, or save the sheet as CSV"),
+        (b"\xd0\xcf\x11\xe0", "a workbook", "save the sheet as CSV"),
+        (b"\x1f\x8b", "compressed", "unpack it"),
+        (b"MATLAB 5", "a MATLAB file", "export the samples as CSV"),
+        (b"\x89HDF", "an HDF5 file", "export the samples as CSV"),
+        (b"version https://git-lfs", "a Git LFS pointer", "fetch the data with `git lfs pull`"),
+    ];
+    let found = CONTAINERS.iter().find(|(mark, ..)| bytes.starts_with(mark));
+    found.map_or(Ok(()), |(_, what, remedy)| Err(Failure::new(format!("the file is {what}"), *remedy)))
+}
+
+fn refuse_other_text(text: &str, head: &[String; HEAD]) -> Result<(), Failure> {
+    if head.iter().any(|line| line.contains("<fdsnstationxml")) {
+        let remedy = "name the miniSEED file as `record`, and this one as `response`";
+        Err(Failure::new("the file is StationXML, which holds no samples", remedy))
+    } else if head[0].starts_with("response") && head[0].contains("spectra") {
+        Err(not_acceleration("spectra"))
+    } else if text.contains('\0') {
+        let names: Vec<&str> = BINARY.iter().map(|format| format.name).collect();
+        let message = format!("the file is binary, but none of {}", names.join(", "));
+        Err(Failure::new(message, "export the samples as miniSEED or CSV"))
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,238 @@
+//! What a record file holds, whatever its format.
+
+use super::{MOST_SAMPLES, Start};
+use crate::outcome::Failure;
+use std::ops::Range;
+
+#[derive(Debug, Clone, Default)]
+pub struct RecordFile {
+    pub format: &'static str,
+    /// The acceleration channels, in file order.
+    pub traces: Vec<Trace>,
+    /// The names of columns that hold something else.
+    pub others: Vec<String>,
+    /// What was odd about the file as a whole.
+    pub warnings: Vec<String>,
+}
+
+/// One channel, as the file stores it.
+#[derive(Debug, Clone, Default)]
+pub struct Trace {
+    pub name: String,
+    pub station: String,
+    /// The file's own label for the direction.
+    pub component: String,
+    pub location: String,
+    /// The number that the station gives the channel.
+    pub number: Option<usize>,
+    pub orientation: Orientation,
+    pub start: Option<Start>,
+    pub timing: Timing,
+    pub samples: Vec<f64>,
+    /// `None` where the file states no unit that can be trusted.
+    pub unit: Option<StoredUnit>,
+    /// The codes under which StationXML lists the channel.
+    pub stream: Option<Stream>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct StoredUnit {
+    pub name: String,
+    /// One stored number, in m/s². Negative where the wiring reverses it.
+    pub factor: f64,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Stream {
+    pub network: String,
+    pub station: String,
+    pub location: String,
+    pub channel: String,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub enum Orientation {
+    #[default]
+    Unknown,
+    Vertical,
+    /// Degrees clockwise from north.
+    Azimuth(f64),
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub enum Timing {
+    #[default]
+    Unknown,
+    /// The step in s, and for each gap the samples stored before it and the number missing.
+    Even(f64, Vec<(usize, usize)>),
+    /// The time of each sample, s, in order.
+    Uneven(Vec<f64>),
+}
+
+/// Samples at an even step, in the stored unit.
+#[derive(Debug, Clone)]
+pub struct EvenSeries {
+    pub step: f64,
+    pub samples: Vec<f64>,
+    /// The samples that are drawn across a gap.
+    pub gaps: Vec<Range<usize>>,
+}
+
+impl StoredUnit {
+    pub fn new(name: &str, factor: f64) -> Self {
+        Self { name: name.into(), factor }
+    }
+}
+
+impl std::fmt::Display for Stream {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{}.{}.{}.{}", self.network, self.station, self.location, self.channel)
+    }
+}
+
+impl Orientation {
+    /// From degrees, or a word such as `Up`, `NS` or `S16W`.
+    pub fn from_label(label: &str) -> Self {
+        let label = label.to_ascii_lowercase();
+        let bearing = || {
+            let degrees: f64 = label.get(1..label.len().checked_sub(1)?)?.parse().ok()?;
+            match (label.chars().next()?, label.chars().last()?) {
+                ('n', 'e') => Some(degrees),
+                ('s', 'e') => Some(180.0 - degrees),
+                ('s', 'w') => Some(180.0 + degrees),
+                ('n', 'w') => Some(360.0 - degrees),
+                _ => None,
+            }
+        };
+        Self::from_degrees(match label.as_str() {
+            "up" | "down" | "dwn" | "v" | "ver" | "vert" | "z" | "ud" => return Self::Vertical,
+            "n" | "ns" => Some(0.0),
+            "e" | "ew" => Some(90.0),
+            "s" => Some(180.0),
+            "w" => Some(270.0),
+            _ => label.parse().ok().or_else(bearing),
+        })
+    }
+
+    pub fn from_degrees(degrees: Option<f64>) -> Self {
+        let degrees = degrees.filter(|degrees| (0.0..=360.0).contains(degrees));
+        degrees.map_or(Self::Unknown, |degrees| Self::Azimuth(degrees % 360.0))
+    }
+}
+
+impl Timing {
+    pub fn every(step: f64) -> Self {
+        Self::Even(step, Vec::new())
+    }
+
+    /// Uneven times are given the round step at or below their mean one.
+    pub fn step(&self) -> Option<f64> {
+        const ROUND_RATES: [f64; 9] = [1.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0, 2000.0];
+        match self {
+            Self::Unknown => None,
+            Self::Even(step, _) => Some(*step),
+            Self::Uneven(times) => {
+                let rate = (times.len() as f64 - 1.0) / (times.last()? - times.first()?);
+                Some(1.0 / ROUND_RATES.into_iter().find(|round| *round >= 0.98 * rate).unwrap_or(rate))
+            }
+        }
+    }
+}
+
+impl Trace {
+    /// Takes the samples from alternating times and values.
+    pub(super) fn set_pairs(&mut self, numbers: &[f64]) -> Result<(), Failure> {
+        let (times, samples): (Vec<f64>, _) =
+            numbers.chunks_exact(2).map(|pair| (pair[0], pair[1])).unzip();
+        if let Some(index) = times.windows(2).position(|pair| pair[1] < pair[0]) {
+            let (from, to) = (times[index], times[index + 1]);
+            return Err(super::damaged(format!("time goes back from {from} s to {to} s")));
+        }
+        (self.timing, self.samples) = (Timing::Uneven(times), samples);
+        Ok(())
+    }
+
+    /// The samples at an even step, with straight lines across gaps and between uneven times.
+    pub fn even(&self) -> Result<EvenSeries, Failure> {
+        let Some(step) = self.timing.step() else {
+            return Err(Failure::new(
+                "the file does not give the time between samples",
+                "state it with `dt`, such as `dt = 0.01 s`",
+            ));
+        };
+        let count = (self.duration().unwrap_or(0.0) / step + 1e-6).floor() + 1.0;
+        if count > MOST_SAMPLES as f64 {
+            return Err(super::too_long("with its gaps filled, the channel", count));
+        }
+        let mut series = EvenSeries { step, samples: Vec::new(), gaps: Vec::new() };
+        match &self.timing {
+            Timing::Uneven(times) => series.interpolate(times, &self.samples, count as usize),
+            Timing::Even(_, gaps) => series.bridge(gaps, &self.samples),
+            Timing::Unknown => {}
+        }
+        Ok(series)
+    }
+
+    /// From the first sample to the last, s.
+    pub fn duration(&self) -> Option<f64> {
+        match &self.timing {
+            Timing::Unknown => None,
+            Timing::Uneven(times) => Some(times.last()? - times.first()?),
+            Timing::Even(step, gaps) => {
+                let missing: f64 = gaps.iter().map(|(_, missing)| *missing as f64).sum();
+                Some((self.samples.len() as f64 + missing - 1.0) * step)
+            }
+        }
+    }
+}
+
+impl EvenSeries {
+    fn bridge(&mut self, gaps: &[(usize, usize)], stored: &[f64]) {
+        let mut copied = 0;
+        for &(before, missing) in gaps.iter().filter(|(before, _)| *before < stored.len()) {
+            self.samples.extend(&stored[copied..before]);
+            let (from, to) = (stored[before - 1], stored[before]);
+            self.gaps.push(self.samples.len()..self.samples.len() + missing);
+            let slope = (to - from) / (missing + 1) as f64;
+            self.samples.extend((1..=missing).map(|index| from + slope * index as f64));
+            copied = before;
+        }
+        self.samples.extend(&stored[copied..]);
+    }
+
+    fn interpolate(&mut self, times: &[f64], stored: &[f64], count: usize) {
+        /// Film was digitised more sparsely where it was smooth, but not this sparsely, s.
+        const GAP: f64 = 0.25;
+        let mut before = 0;
+        for index in 0..count {
+            let time = times[0] + index as f64 * self.step;
+            while before + 2 < times.len() && times[before + 1] <= time {
+                before += 1;
+            }
+            let width = times[before + 1] - times[before];
+            let share = if width > 0.0 { ((time - times[before]) / width).min(1.0) } else { 1.0 };
+            self.samples.push(stored[before] + share * (stored[before + 1] - stored[before]));
+            if width > GAP.max(5.0 * self.step) && index > 0 {
+                match self.gaps.last_mut().filter(|gap| gap.end == index) {
+                    Some(gap) => gap.end += 1,
+                    None => self.gaps.push(index..index + 1),
+                }
+            }
+        }
+    }
+}
+
+impl RecordFile {
+    /// The channel with this name, component or location, in any letter case.
+    pub fn named(&self, name: &str) -> Vec<usize> {
+        let plain = |text: &str| text.split_whitespace().collect::<String>().to_lowercase();
+        let wanted = plain(name);
+        let labels: [fn(&Trace) -> &str; 3] =
+            [|trace| &trace.name, |trace| &trace.component, |trace| &trace.location];
+        let matching = |label: fn(&Trace) -> &str| -> Vec<usize> {
+            (0..self.traces.len()).filter(|&at| plain(label(&self.traces[at])) == wanted).collect()
+        };
+        labels.into_iter().map(matching).find(|found| !found.is_empty()).unwrap_or_default()
+    }
+}
