@@ -1,11 +1,14 @@
 //! Sensors, their records, and how those are processed.
 
 use super::Direction;
+use crate::records::{Orientation, Start};
 use crate::source::Place;
+use std::ops::Range;
 
 #[derive(Debug, Clone, Default)]
 pub struct Instruments {
     pub sensors: Vec<Sensor>,
+    pub processing: Processing,
 }
 
 #[derive(Debug, Clone)]
@@ -13,7 +16,11 @@ pub struct Sensor {
     pub name: String,
     pub position: Position,
     pub direction: Direction,
+    /// m from the centre of the floor, across the direction.
+    pub offset: Option<f64>,
     pub withheld: bool,
+    /// Whether its record is used as it is, whatever the health checks find.
+    pub trusted: bool,
     /// Standard deviation of the noise, m/s², where the scenario states it.
     pub noise: Option<f64>,
     /// `None` where the readings are simulated.
@@ -29,15 +36,79 @@ pub enum Position {
 }
 
 /// Absolute acceleration in m/s², sampled every `step` seconds.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Recording {
     pub step: f64,
     pub acceleration: Vec<f64>,
+    pub start: Option<Start>,
+    /// Seconds by which the scenario moves the record later.
+    pub shift: f64,
+    /// The samples that are drawn across a gap.
+    pub gaps: Vec<Range<usize>>,
+    /// `None` where the readings are simulated.
+    pub origin: Option<Origin>,
+}
+
+/// The channel of a file that a recording comes from.
+#[derive(Debug, Clone)]
+pub struct Origin {
+    /// The bare name.
+    pub file: String,
+    pub format: &'static str,
+    pub channel: String,
+    pub orientation: Orientation,
+    /// What was odd about the file.
+    pub warnings: Vec<String>,
+    /// What was done to it as a matter of course.
+    pub notes: Vec<String>,
+}
+
+/// What the scenario asks for; `None` leaves the choice to the runtime.
+#[derive(Debug, Clone, Default)]
+pub struct Processing {
+    /// Hz.
+    pub low_corner: Option<f64>,
+    pub high_corner: Option<f64>,
+    /// s.
+    pub step: Option<f64>,
+    /// The part to keep, in s from the first sample that the records share.
+    pub from: Option<f64>,
+    pub to: Option<f64>,
+    /// Whether to keep only the strong motion.
+    pub trim: bool,
+    /// Whether start times are disregarded.
+    pub align_first_samples: bool,
+    /// For sensors along x and along y: the offsets of further column lines, m.
+    pub column_lines: [Vec<f64>; 2],
+    pub place: Option<Place>,
+}
+
+impl Position {
+    /// `None` in the building.
+    pub fn soil(self) -> Option<usize> {
+        match self {
+            Self::Level(_) => None,
+            Self::Depth(soil, _) => Some(soil),
+        }
+    }
+
+    /// A number that grows upward within a building or a soil column.
+    pub fn rank(self) -> f64 {
+        match self {
+            Self::Level(level) => level as f64,
+            Self::Depth(_, depth) => -depth,
+        }
+    }
 }
 
 impl Recording {
     /// Readings that come from no file.
     pub fn simulated(step: f64, acceleration: Vec<f64>) -> Self {
-        Self { step, acceleration }
+        Self { step, acceleration, ..Self::default() }
+    }
+
+    /// From the first sample to the last, s.
+    pub fn duration(&self) -> f64 {
+        self.acceleration.len().saturating_sub(1) as f64 * self.step
     }
 }

@@ -1,8 +1,13 @@
 //! Record files, and their way to one aligned set of motions.
 
+pub mod align;
+pub mod array;
 mod clock;
 pub mod columns;
+mod corners;
+pub mod diaphragm;
 mod formats;
+pub mod health;
 mod observations;
 mod station_xml;
 mod trace;
@@ -24,6 +29,11 @@ pub const MOST_SAMPLES: usize = 4_000_000;
 /// In all the channels of a file, and in all the sensors of a scenario.
 pub const MOST_SAMPLES_IN_ALL: usize = 16_000_000;
 pub const MOST_CHANNELS: usize = 1000;
+/// Of a sensor's record, s.
+pub const SHORTEST_STEP: f64 = 1e-4;
+pub const LONGEST_STEP: f64 = 0.25;
+/// Hz.
+pub const LOWEST_CORNER: f64 = 0.005;
 
 fn damaged(message: impl Into<String>) -> Failure {
     Failure::new(message, "the file is damaged or was edited: fetch it again from its source")

@@ -33,8 +33,10 @@ impl Inventory {
             return Err(refuse(format!("is nested more than {DEEPEST} deep")));
         }
         let options = ParsingOptions { nodes_limit: MOST_NODES, ..ParsingOptions::default() };
-        let document = Document::parse_with_options(text.trim_start(), options)
-            .map_err(|error| refuse(format!("is not sound XML: {}", excerpt(&error.to_string()))))?;
+        let document =
+            Document::parse_with_options(text.trim_start(), options).map_err(|error| {
+                refuse(format!("is not sound XML: {}", excerpt(&error.to_string())))
+            })?;
         let root = document.root_element();
         if root.tag_name().name() != "FDSNStationXML" {
             return Err(refuse("has no `FDSNStationXML` element".into()));
@@ -60,9 +62,15 @@ impl Inventory {
         let listed: Vec<&Epoch> = self.0.iter().filter(|epoch| epoch.stream == *stream).collect();
         let mut current = listed.iter().filter(|at| (at.from..at.until).contains(&start.seconds));
         let epoch = current.next().ok_or_else(|| {
-            refuse(if listed.is_empty() { "does not list" } else { "has no epoch that covers the record of" })
+            refuse(if listed.is_empty() {
+                "does not list"
+            } else {
+                "has no epoch that covers the record of"
+            })
         })?;
-        if current.any(|other| (&other.sensitivity, other.orientation) != (&epoch.sensitivity, epoch.orientation)) {
+        if current.any(|other| {
+            (&other.sensitivity, other.orientation) != (&epoch.sensitivity, epoch.orientation)
+        }) {
             return Err(refuse("has overlapping epochs that disagree on"));
         }
         let (counts, input) =
@@ -116,9 +124,13 @@ fn children<'a, 'text>(
 }
 
 fn epoch(network: Node, station: Node, channel: Node) -> Epoch {
-    let code = |node: Node, name| excerpt(node.attribute(name).unwrap_or("").trim_matches([' ', '-']));
+    let code =
+        |node: Node, name| excerpt(node.attribute(name).unwrap_or("").trim_matches([' ', '-']));
     let text = |path: &[&'static str]| {
-        path.iter().try_fold(channel, |node, name| children(node, name).next())?.text().map(str::trim)
+        path.iter()
+            .try_fold(channel, |node, name| children(node, name).next())?
+            .text()
+            .map(str::trim)
     };
     let number = |path| text(path)?.parse::<f64>().ok().filter(|value| value.is_finite());
     let date = |name| {
@@ -141,7 +153,9 @@ fn epoch(network: Node, station: Node, channel: Node) -> Epoch {
         sensitivity: counts.filter(|counts| counts.abs() > 1e-30).zip(input.map(String::from)),
         orientation: match number(&["Dip"]) {
             Some(dip) if dip.abs() > 45.0 => Orientation::Vertical,
-            _ => Orientation::from_degrees(number(&["Azimuth"]).map(|angle| angle.rem_euclid(360.0))),
+            _ => {
+                Orientation::from_degrees(number(&["Azimuth"]).map(|angle| angle.rem_euclid(360.0)))
+            }
         },
     }
 }

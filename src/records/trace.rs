@@ -33,6 +33,8 @@ pub struct Trace {
     pub unit: Option<StoredUnit>,
     /// The codes under which StationXML lists the channel.
     pub stream: Option<Stream>,
+    /// Whether the format holds a recorder's counts as a rule.
+    pub is_in_counts: bool,
     pub warnings: Vec<String>,
 }
 
@@ -134,7 +136,12 @@ impl Timing {
             Self::Even(step, _) => Some(*step),
             Self::Uneven(times) => {
                 let rate = (times.len() as f64 - 1.0) / (times.last()? - times.first()?);
-                Some(1.0 / ROUND_RATES.into_iter().find(|round| *round >= 0.98 * rate).unwrap_or(rate))
+                Some(
+                    1.0 / ROUND_RATES
+                        .into_iter()
+                        .find(|round| *round >= 0.98 * rate)
+                        .unwrap_or(rate),
+                )
             }
         }
     }
@@ -153,14 +160,73 @@ impl Trace {
         Ok(())
     }
 
+    /// Takes the user's unit where the file states none, and refuses one that contradicts the file.
+    pub fn assume_unit(&mut self, given: Option<StoredUnit>) -> Result<(), Failure> {
+        match (&self.unit, given) {
+            (Some(stated), Some(given)) if (given.factor / stated.factor - 1.0).abs() > 1e-6 => {
+                Err(Failure::new(
+                    format!(
+                        "the file says that its samples are in {}, and `unit` says otherwise",
+                        stated.name
+                    ),
+                    "remove `unit`; if the file is wrong, correct it with a sensor's `scale`",
+                ))
+            }
+            (Some(_), _) => Ok(()),
+            (None, given) => {
+                self.unit = given;
+                Ok(())
+            }
+        }
+    }
+
+    /// The same for the time between samples, s.
+    pub fn assume_step(&mut self, given: Option<f64>) -> Result<(), Failure> {
+        match (self.timing.step(), given) {
+            (Some(stated), Some(given)) if (given / stated - 1.0).abs() > 1e-3 => {
+                Err(Failure::new(
+                    format!("the file's samples are {stated} s apart, and `dt` says {given} s"),
+                    "remove `dt`; to resample, set `dt` in the `records` block",
+                ))
+            }
+            (None, Some(given)) => {
+                self.timing = Timing::every(given);
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// One stored number, in m/s².
+    pub fn factor(&self) -> Result<f64, Failure> {
+        let remedy = match self.stream {
+            Some(_) => {
+                "name the station's StationXML with `response`, or give `unit` if the samples are already scaled"
+            }
+            None => "give `unit`, such as `g`, `gal` or `m/s^2`; a unit is never guessed",
+        };
+        let missing = || Failure::new("the file does not state the unit of its samples", remedy);
+        self.unit.as_ref().map(|unit| unit.factor).ok_or_else(missing)
+    }
+
+    pub fn step(&self) -> Result<f64, Failure> {
+        let remedy = "give `dt`, such as `0.01 s`";
+        self.timing
+            .step()
+            .ok_or_else(|| Failure::new("the file does not give the time between samples", remedy))
+    }
+
+    /// Where the StationXML for a miniSEED file at `path` is looked for unasked.
+    pub fn station_file(&self, path: &str) -> Option<String> {
+        let Stream { network, station, .. } = self.stream.as_ref().filter(|_| self.is_in_counts)?;
+        let is_plain = |code: &str| code.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        let folder = &path[..path.rfind(['/', '\\']).map_or(0, |at| at + 1)];
+        (is_plain(network) && is_plain(station)).then(|| format!("{folder}{network}.{station}.xml"))
+    }
+
     /// The samples at an even step, with straight lines across gaps and between uneven times.
     pub fn even(&self) -> Result<EvenSeries, Failure> {
-        let Some(step) = self.timing.step() else {
-            return Err(Failure::new(
-                "the file does not give the time between samples",
-                "state it with `dt`, such as `dt = 0.01 s`",
-            ));
-        };
+        let step = self.step()?;
         let count = (self.duration().unwrap_or(0.0) / step + 1e-6).floor() + 1.0;
         if count > MOST_SAMPLES as f64 {
             return Err(super::too_long("with its gaps filled, the channel", count));

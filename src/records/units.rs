@@ -3,8 +3,15 @@
 use super::StoredUnit;
 use crate::schema::units::{FOOT, GRAVITY, INCH};
 
-const LENGTHS: [(&str, f64); 7] =
-    [("m", 1.0), ("cm", 0.01), ("mm", 1e-3), ("um", 1e-6), ("nm", 1e-9), ("in", INCH), ("ft", FOOT)];
+const LENGTHS: [(&str, f64); 7] = [
+    ("m", 1.0),
+    ("cm", 0.01),
+    ("mm", 1e-3),
+    ("um", 1e-6),
+    ("nm", 1e-9),
+    ("in", INCH),
+    ("ft", FOOT),
+];
 
 /// What a spelling of a unit stands for.
 #[derive(Debug, Clone, PartialEq)]
@@ -23,7 +30,8 @@ impl Spelled {
             return None;
         }
         let plain = simplified(text);
-        let acceleration = |name: &str, factor| Some(Self::Acceleration(StoredUnit::new(name, factor)));
+        let acceleration =
+            |name: &str, factor| Some(Self::Acceleration(StoredUnit::new(name, factor)));
         match plain.as_str() {
             "g" | "gs" | "g's" => return acceleration("g", GRAVITY),
             "g/10" => return acceleration("g/10", GRAVITY / 10.0),
@@ -39,7 +47,9 @@ impl Spelled {
             _ => {}
         }
         LENGTHS.iter().find_map(|(length, factor)| match plain.strip_prefix(length)? {
-            "/s2" | "/s/s" | "/ss" | "s-2" | "s2" => acceleration(&format!("{length}/s^2"), *factor),
+            "/s2" | "/s/s" | "/ss" | "s-2" | "s2" => {
+                acceleration(&format!("{length}/s^2"), *factor)
+            }
             "" | "/s" | "s-1" => Some(Self::OtherMotion),
             _ => None,
         })

@@ -5,12 +5,14 @@ mod butterworth;
 mod calculus;
 mod fourier;
 mod resample;
+mod spectrum;
 
 pub use band::BandPass;
 pub use butterworth::Butterworth;
 pub use calculus::{differentiate_twice, integrate};
 pub use fourier::{Complex, Fft};
 pub use resample::{resample, resample_from};
+pub use spectrum::response_spectrum;
 
 /// The largest absolute sample.
 pub fn peak(samples: &[f64]) -> f64 {
@@ -24,6 +26,11 @@ pub fn rms(samples: &[f64]) -> f64 {
 
 pub fn dot(first: &[f64], second: &[f64]) -> f64 {
     first.iter().zip(second).map(|(a, b)| a * b).sum()
+}
+
+/// `first - second`, sample by sample.
+pub fn difference(first: &[f64], second: &[f64]) -> Vec<f64> {
+    first.iter().zip(second).map(|(a, b)| a - b).collect()
 }
 
 /// The samples less their mean.

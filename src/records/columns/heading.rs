@@ -14,11 +14,31 @@ pub struct Heading {
 }
 
 const TIME_WORDS: &[&str] = &[
-    "time", "t", "times", "timestamp", "datetime", "seconds", "second", "secs", "sec", "elapsed", "epoch", "zeit",
-    "tiempo", "temps", "tempo", "zaman", "时间", "時間", "時刻", "время",
+    "time",
+    "t",
+    "times",
+    "timestamp",
+    "datetime",
+    "seconds",
+    "second",
+    "secs",
+    "sec",
+    "elapsed",
+    "epoch",
+    "zeit",
+    "tiempo",
+    "temps",
+    "tempo",
+    "zaman",
+    "时间",
+    "時間",
+    "時刻",
+    "время",
 ];
-const INDEX_WORDS: &[&str] = &["index", "sample", "row", "no", "n", "nr", "i", "idx", "step", "point", "id"];
-const OTHER_WORDS: &[&str] = &["velocity", "vel", "displacement", "disp", "displ", "temperature", "temp"];
+const INDEX_WORDS: &[&str] =
+    &["index", "sample", "row", "no", "n", "nr", "i", "idx", "step", "point", "id"];
+const OTHER_WORDS: &[&str] =
+    &["velocity", "vel", "displacement", "disp", "displ", "temperature", "temp"];
 
 impl Heading {
     fn parse(cell: &str) -> Self {
@@ -39,12 +59,16 @@ impl Heading {
                 is_sure.then_some((name, unit))
             })
         };
-        let (name, unit) = bracketed().or_else(suffixed).map_or((cell, None), |(name, unit)| (name, Some(unit)));
+        let (name, unit) =
+            bracketed().or_else(suffixed).map_or((cell, None), |(name, unit)| (name, Some(unit)));
         Self { full: cell.into(), name: name.trim().into(), unit }
     }
 
     fn has_word(&self, words: &[&str]) -> bool {
-        self.name.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word))
+        self.name
+            .to_lowercase()
+            .split(|c: char| !c.is_alphabetic())
+            .any(|word| words.contains(&word))
     }
 
     /// `(NS)` is a direction far more often than nanoseconds, so a unit alone does not make a time.
@@ -75,16 +99,24 @@ pub fn headings(preamble: &[&str], dialect: Dialect, width: usize) -> Vec<Headin
     let rows: Vec<Vec<String>> = rows.filter(|row| !row.iter().all(is_rule)).take(3).collect();
     let is_units = |row: &&Vec<String>| {
         let written = row.iter().filter(|cell| !is_rule(cell));
-        let (units, words): (Vec<_>, Vec<_>) = written.partition(|cell| Spelled::parse(cell).is_some());
-        let has_motion = units.iter().any(|cell| !matches!(Spelled::parse(cell), Some(Spelled::Time(_))));
-        words.is_empty() || has_motion && units.len() >= words.len() && rows.len() > 1 && !Heading::parse(words[0]).is_time()
+        let (units, words): (Vec<_>, Vec<_>) =
+            written.partition(|cell| Spelled::parse(cell).is_some());
+        let has_motion =
+            units.iter().any(|cell| !matches!(Spelled::parse(cell), Some(Spelled::Time(_))));
+        words.is_empty()
+            || has_motion
+                && units.len() >= words.len()
+                && rows.len() > 1
+                && !Heading::parse(words[0]).is_time()
     };
     let names = rows.iter().find(|row| !is_units(row));
     let mut headings = vec![Heading::default(); width];
     for (heading, cell) in headings.iter_mut().zip(names.into_iter().flatten()) {
         *heading = Heading::parse(cell);
     }
-    for (heading, cell) in headings.iter_mut().zip(rows.iter().take(2).find(is_units).into_iter().flatten()) {
+    for (heading, cell) in
+        headings.iter_mut().zip(rows.iter().take(2).find(is_units).into_iter().flatten())
+    {
         heading.unit = heading.unit.take().or(Spelled::parse(cell));
     }
     headings
@@ -93,7 +125,8 @@ pub fn headings(preamble: &[&str], dialect: Dialect, width: usize) -> Vec<Headin
 /// The cells of a line, if it can be cut into one for each column.
 fn fitted(line: &str, dialect: Dialect, width: usize) -> Option<Vec<String>> {
     let line = line.trim_start_matches(['#', '%', '!']).trim_start_matches("//");
-    let mut cells: Vec<String> = dialect.cells(line).take(4 * width + 8).map(String::from).collect();
+    let mut cells: Vec<String> =
+        dialect.cells(line).take(4 * width + 8).map(String::from).collect();
     while cells.len() > width && cells.last().is_some_and(String::is_empty) {
         cells.pop();
     }
@@ -103,7 +136,10 @@ fn fitted(line: &str, dialect: Dialect, width: usize) -> Option<Vec<String>> {
     }
     let mut joined: Vec<String> = Vec::new();
     for cell in &cells {
-        match joined.last_mut().filter(|last| !last.starts_with(['(', '[']) && cell.starts_with(['(', '['])) {
+        match joined
+            .last_mut()
+            .filter(|last| !last.starts_with(['(', '[']) && cell.starts_with(['(', '[']))
+        {
             Some(last) => *last = format!("{last} {cell}"),
             None => joined.push(cell.clone()),
         }
@@ -121,9 +157,14 @@ fn stated(preamble: &[&str], labels: &[&str]) -> Option<Vec<String>> {
         let line = line.to_lowercase();
         line.match_indices([':', '=']).take(20).find_map(|(at, _)| {
             let before = line[..at].trim_end();
-            let ends_with = |label: &&str| before.strip_suffix(label).is_some_and(|rest| !rest.ends_with(char::is_alphanumeric));
+            let ends_with = |label: &&str| {
+                before
+                    .strip_suffix(label)
+                    .is_some_and(|rest| !rest.ends_with(char::is_alphanumeric))
+            };
             labels.iter().any(ends_with).then(|| {
-                let words = line[at + 1..].split([' ', '\t', ';', '"']).map(|word| word.trim_matches(','));
+                let words =
+                    line[at + 1..].split([' ', '\t', ';', '"']).map(|word| word.trim_matches(','));
                 words.filter(|word| !word.is_empty()).take(2).map(String::from).collect()
             })
         })

@@ -30,7 +30,8 @@ struct Columns {
 pub(super) fn read(text: &str, skip: usize) -> Result<RecordFile, Failure> {
     let numbered = || text.lines().zip(1..).skip(skip).filter(|(line, _)| !line.trim().is_empty());
     let layout = Layout::detect(&numbered().take(SAMPLED_LINES).collect::<Vec<_>>())?;
-    let mut columns = Columns { values: vec![Vec::new(); layout.channels.len()], ..Columns::default() };
+    let mut columns =
+        Columns { values: vec![Vec::new(); layout.channels.len()], ..Columns::default() };
     let (mut row, mut footer) = (Row::default(), None);
     for (line, number) in numbered().skip_while(|(_, number)| *number < layout.first_line) {
         match layout.read_row(line, number, &mut row) {
@@ -72,7 +73,9 @@ impl Columns {
         let (rows, mut step) = (self.lines.len(), layout.step);
         if let Some(promised) = layout.count.filter(|promised| *promised != rows) {
             return Err(Failure::new(
-                format!("the line above the samples promises {promised} of them, but {rows} follow"),
+                format!(
+                    "the line above the samples promises {promised} of them, but {rows} follow"
+                ),
                 "if that line is no count and step, pass over it with `skip`",
             ));
         }
@@ -84,9 +87,15 @@ impl Columns {
             timing => timing,
         };
         let rows = self.values.iter().map(Vec::len).max().unwrap_or(0).max(self.times.len());
-        let mut file = RecordFile { others: layout.others, warnings: self.warnings, ..RecordFile::default() };
+        let mut file =
+            RecordFile { others: layout.others, warnings: self.warnings, ..RecordFile::default() };
         for (channel, samples) in layout.channels.into_iter().zip(self.values) {
-            let mut trace = Trace { timing: timing.clone(), start: self.times.first().copied(), samples, ..channel };
+            let mut trace = Trace {
+                timing: timing.clone(),
+                start: self.times.first().copied(),
+                samples,
+                ..channel
+            };
             if let Timing::Uneven(times) = &mut trace.timing {
                 times.truncate(trace.samples.len());
             }
@@ -109,7 +118,9 @@ impl Columns {
         if rest.len() < 20 || largest == 0.0 {
             return Ok(None);
         }
-        let is_step = |value: f64| (1e-4..=0.05).contains(&value) && (1.0 / value - (1.0 / value).round()).abs() < 1e-9;
+        let is_step = |value: f64| {
+            (1e-4..=0.05).contains(&value) && (1.0 / value - (1.0 / value).round()).abs() < 1e-9
+        };
         let is_count = |value: f64, count: usize| value == count as f64 && value > largest;
         let stands_out = *first > largest && peak(&rest[..10]) < 0.1 * first;
         let (taken, step) = if is_step(*first) && is_count(*second, rest.len()) {
@@ -125,7 +136,9 @@ impl Columns {
             (1, None)
         } else if first.abs().max(second.abs()) > 5.0 * largest && peak(&rest[1..]) > 0.0 {
             return Err(Failure::new(
-                format!("the numbers from line {line}, {first} and {second}, look like a header and not like samples"),
+                format!(
+                    "the numbers from line {line}, {first} and {second}, look like a header and not like samples"
+                ),
                 "pass over the lines of header with `skip`",
             ));
         } else {

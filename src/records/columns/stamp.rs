@@ -9,13 +9,15 @@ use crate::records::{Clock, Start};
 /// a time with no zone has many, but either still gives the step.
 pub fn stamp(cell: &str) -> Option<Start> {
     let colon = cell.find(':').filter(|_| cell.len() < 50)?;
-    let (date, time) = cell.split_at(cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
+    let (date, time) =
+        cell.split_at(cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
     let date = date.trim_end_matches(['T', 't', ' ', '_', ',']);
     if !date.is_empty() && !is_date(date) {
         return None;
     }
     let end = time.find(|c: char| !c.is_ascii_digit() && !":.,".contains(c)).unwrap_or(time.len());
-    let parts: Option<Vec<f64>> = time[..end].split(':').map(|part| part.replace(',', ".").parse().ok()).collect();
+    let parts: Option<Vec<f64>> =
+        time[..end].split(':').map(|part| part.replace(',', ".").parse().ok()).collect();
     let (hour, minute, second) = match parts?[..] {
         [hour, minute, second] => (hour, minute, second),
         // A spreadsheet shows a stamp with fractions as minutes and seconds alone.
@@ -29,7 +31,8 @@ pub fn stamp(cell: &str) -> Option<Start> {
         "z" | "utc" | "gmt" => (hour, Some(0.0)),
         zone => (hour, Some(offset(zone)?)),
     };
-    let numbers: Vec<f64> = date.split(['-', '/', '.']).filter_map(|part| part.parse().ok()).collect();
+    let numbers: Vec<f64> =
+        date.split(['-', '/', '.']).filter_map(|part| part.parse().ok()).collect();
     match (&numbers[..], ahead) {
         (&[year, month, day], Some(ahead)) if year >= 1000.0 => {
             Some(Start::utc([year, month, day, hour, minute, second])?.later(-ahead))
@@ -49,9 +52,13 @@ fn offset(zone: &str) -> Option<f64> {
 
 /// Three parts in any order, of which the month may be a word.
 pub(super) fn is_date(cell: &str) -> bool {
-    let parts: Vec<&str> = cell.split(['-', '/', '.', ' ', ',']).filter(|part| !part.is_empty()).take(4).collect();
-    let is_number = |part: &&&str| part.len() <= 4 && part.bytes().all(|byte| byte.is_ascii_digit());
+    let parts: Vec<&str> =
+        cell.split(['-', '/', '.', ' ', ',']).filter(|part| !part.is_empty()).take(4).collect();
+    let is_number =
+        |part: &&&str| part.len() <= 4 && part.bytes().all(|byte| byte.is_ascii_digit());
     let is_month = |part: &&str| part.len() >= 3 && part.chars().all(char::is_alphabetic);
     let numbers = parts.iter().filter(is_number).count();
-    parts.len() == 3 && !cell.starts_with('-') && (numbers == 3 || numbers == 2 && parts[..2].iter().any(is_month))
+    parts.len() == 3
+        && !cell.starts_with('-')
+        && (numbers == 3 || numbers == 2 && parts[..2].iter().any(is_month))
 }

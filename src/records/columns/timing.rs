@@ -28,7 +28,11 @@ pub fn of(stamps: &[Start], lines: &[usize]) -> Result<Timing, Failure> {
     if is_coarse {
         let tick = steps.iter().copied().filter(|step| *step > 0.0).fold(span, f64::min);
         let is_sure = scatter <= 1.01 * tick && tick < 1e-3 * span;
-        return Ok(if is_sure { Timing::every(simplest(mean, tick / span)) } else { Timing::Unknown });
+        return Ok(if is_sure {
+            Timing::every(simplest(mean, tick / span))
+        } else {
+            Timing::Unknown
+        });
     }
     if scatter <= ROUNDING * mean {
         return Ok(Timing::every(simplest(mean, 2.0 * scatter / span)));
@@ -56,7 +60,9 @@ fn elapsed(stamps: &[Start]) -> Vec<f64> {
 /// An even step with some rows missing, if that is what the steps show.
 fn with_gaps(steps: &[f64], usual: f64) -> Option<Timing> {
     let regular: Vec<f64> = steps.iter().copied().filter(|step| *step < 1.5 * usual).collect();
-    if 10 * regular.len() < 8 * steps.len() || regular.iter().any(|step| (step / usual - 1.0).abs() > 0.25) {
+    if 10 * regular.len() < 8 * steps.len()
+        || regular.iter().any(|step| (step / usual - 1.0).abs() > 0.25)
+    {
         return None;
     }
     let span: f64 = regular.iter().sum();
@@ -72,7 +78,8 @@ fn with_gaps(steps: &[f64], usual: f64) -> Option<Timing> {
 /// The step or rate of fewest digits within a relative tolerance, so that files rounded differently agree.
 fn simplest(step: f64, tolerance: f64) -> f64 {
     let rounded = |value: f64, digits: usize| format!("{value:.digits$e}").parse().unwrap_or(value);
-    let candidates = (0..9).flat_map(|digits| [rounded(step, digits), 1.0 / rounded(1.0 / step, digits)]);
+    let candidates =
+        (0..9).flat_map(|digits| [rounded(step, digits), 1.0 / rounded(1.0 / step, digits)]);
     let mut close = candidates.filter(|found: &f64| (found / step - 1.0).abs() <= tolerance + 1e-9);
     close.next().unwrap_or(step)
 }

@@ -10,7 +10,10 @@ pub struct Bytes<'a> {
 impl<'a> Bytes<'a> {
     /// In the first byte order in which the header makes sense.
     pub fn ordered(bytes: &'a [u8], is_sound: impl Fn(Self) -> bool) -> Option<Self> {
-        [true, false].map(|big_endian| Self { bytes, big_endian }).into_iter().find(|at| is_sound(*at))
+        [true, false]
+            .map(|big_endian| Self { bytes, big_endian })
+            .into_iter()
+            .find(|at| is_sound(*at))
     }
 
     fn array<const N: usize>(self, offset: usize) -> [u8; N] {

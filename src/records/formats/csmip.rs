@@ -14,7 +14,8 @@ pub(super) const UNCORRECTED: TextFormat = TextFormat {
 pub(super) const CORRECTED: TextFormat = TextFormat {
     name: "CSMIP V2",
     detect: |head| {
-        head[0].starts_with("corrected accelerogram") && head[1].starts_with("uncorrected accelerogram")
+        head[0].starts_with("corrected accelerogram")
+            && head[1].starts_with("uncorrected accelerogram")
     },
     read: corrected,
 };

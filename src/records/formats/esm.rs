@@ -21,7 +21,10 @@ fn read(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
     };
     let value = |key: &str| entry(key).map_or("", |(value, _)| value);
     if !value("data_type").eq_ignore_ascii_case("acceleration") {
-        return Err(not_acceleration(&format!("`{}`, by its DATA_TYPE", excerpt(value("data_type")))));
+        return Err(not_acceleration(&format!(
+            "`{}`, by its DATA_TYPE",
+            excerpt(value("data_type"))
+        )));
     }
     let (unit, unit_line) = entry("units").unwrap_or(("", lines.number()));
     let stream = value("stream");
@@ -45,6 +48,7 @@ fn read(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
 /// From `20190728_160905.700`.
 fn start(written: &str) -> Option<Start> {
     let parts = [0..4, 4..6, 6..8, 9..11, 11..13, 13..written.len()];
-    let numbers: Option<Vec<f64>> = parts.into_iter().map(|at| written.get(at)?.parse().ok()).collect();
+    let numbers: Option<Vec<f64>> =
+        parts.into_iter().map(|at| written.get(at)?.parse().ok()).collect();
     Start::utc(numbers?.try_into().ok()?)
 }

@@ -8,7 +8,8 @@ use crate::records::{Orientation, Start, StoredUnit, Timing, Trace};
 pub(super) const FORMAT: TextFormat = TextFormat {
     name: "GeoNet",
     detect: |head| {
-        head[0].trim_start_matches("un").starts_with("corrected accelerogram") && head[1].starts_with("site")
+        head[0].trim_start_matches("un").starts_with("corrected accelerogram")
+            && head[1].starts_with("site")
     },
     read,
 };

@@ -20,7 +20,9 @@ fn read(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
     let header = lines.text(17)?;
     let value = |label: &str| header.iter().find_map(|line| after(line, label)).unwrap_or("");
     let number = |label: &str| {
-        numbers_in(value(label)).next().ok_or_else(|| damaged(format!("the header gives no `{label}`")))
+        numbers_in(value(label))
+            .next()
+            .ok_or_else(|| damaged(format!("the header gives no `{label}`")))
     };
     let rate = number("sampling freq(hz)")?;
     let count = lines.promised(Some((rate * number("duration time(s)")?).round()))?;
@@ -34,9 +36,13 @@ fn read(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
     let mut trace = Trace {
         station: value("station code").into(),
         component: component.into(),
-        location: numbered.map_or("", |name| if name.ends_with('1') { "borehole" } else { "surface" }).into(),
+        location: numbered
+            .map_or("", |name| if name.ends_with('1') { "borehole" } else { "surface" })
+            .into(),
         orientation: Orientation::from_label(component.trim_end_matches(['1', '2'])),
-        start: leading(value("record time")).and_then(Start::utc).map(|at| at.later(-AHEAD_OF_START)),
+        start: leading(value("record time"))
+            .and_then(Start::utc)
+            .map(|at| at.later(-AHEAD_OF_START)),
         timing: Timing::every(1.0 / rate),
         unit: Some(StoredUnit::new("counts", unit.factor * full_scale / counts)),
         ..Trace::default()

@@ -88,7 +88,9 @@ impl<'a> Lines<'a> {
     pub fn promised(&self, count: Option<f64>) -> Result<usize, Failure> {
         match count.filter(|count| *count >= 0.0 && count.fract() == 0.0) {
             None => Err(self.fault("the header gives no number of samples")),
-            Some(count) if count > MOST_SAMPLES as f64 => Err(too_long("by its header, a channel", count)),
+            Some(count) if count > MOST_SAMPLES as f64 => {
+                Err(too_long("by its header, a channel", count))
+            }
             Some(count) => Ok(count as usize),
         }
     }
@@ -106,17 +108,24 @@ impl<'a> Lines<'a> {
             }
             for at in 0..across.min(count - samples.len()) {
                 let field = line.get(at * width..(at + 1) * width);
-                samples.push(self.sample(field.ok_or_else(|| self.too_few(count, samples.len()))?)?);
+                samples
+                    .push(self.sample(field.ok_or_else(|| self.too_few(count, samples.len()))?)?);
             }
             if line.as_bytes().get(across * width).is_some_and(|byte| *byte != b' ') {
-                return Err(self.fault(format_args!("the numbers are not in {across} columns of {width}")));
+                return Err(
+                    self.fault(format_args!("the numbers are not in {across} columns of {width}"))
+                );
             }
         }
         Ok(samples)
     }
 
     /// Numbers in any widths, up to the first line of words. A sign starts a new number.
-    pub fn free_samples(&mut self, count: usize, warnings: &mut Vec<String>) -> Result<Vec<f64>, Failure> {
+    pub fn free_samples(
+        &mut self,
+        count: usize,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<f64>, Failure> {
         let (mut samples, mut surplus) = (Vec::new(), 0_usize);
         while let Some(line) = self.skip_blank().filter(|line| !is_prose(line)) {
             self.next();
@@ -132,7 +141,9 @@ impl<'a> Lines<'a> {
             return Err(self.too_few(count, samples.len()));
         }
         if surplus > 0 {
-            warnings.push(format!("{surplus} values beyond the {count} that the header promises were not read"));
+            warnings.push(format!(
+                "{surplus} values beyond the {count} that the header promises were not read"
+            ));
         }
         Ok(samples)
     }
@@ -152,10 +163,12 @@ impl Fields {
     pub fn stated(line: &str) -> Option<Self> {
         line.rsplit('(').find_map(|part| {
             let format = part.split_once(')')?.0.trim().to_ascii_lowercase();
-            let (across, width) = format.trim_start_matches("1p").split_once(['f', 'e', 'i', 'g', 'd'])?;
+            let (across, width) =
+                format.trim_start_matches("1p").split_once(['f', 'e', 'i', 'g', 'd'])?;
             let across = if across.is_empty() { 1 } else { across.parse().ok()? };
             let width = width.split('.').next()?.parse().ok()?;
-            ((1..=100).contains(&across) && (1..=100).contains(&width)).then_some(Self(across, width))
+            ((1..=100).contains(&across) && (1..=100).contains(&width))
+                .then_some(Self(across, width))
         })
     }
 }

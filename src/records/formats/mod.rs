@@ -79,7 +79,9 @@ fn read_blocks(format: &TextFormat, mut lines: Lines) -> Result<RecordFile, Fail
         if !(format.detect)(&lines.head()) {
             let (first, left) = (lines.number() + 1, lines.count());
             if left > 1 {
-                file.warnings.push(format!("{left} lines from line {first} on belong to no channel and were not read"));
+                file.warnings.push(format!(
+                    "{left} lines from line {first} on belong to no channel and were not read"
+                ));
             }
             return Ok(file);
         }
@@ -95,7 +97,10 @@ fn finish(format: &'static str, read: Result<RecordFile, Failure>) -> Result<Rec
         file.traces.iter_mut().try_for_each(vet)?;
         Ok(RecordFile { format, ..file })
     });
-    checked.map_err(|failure| Failure { message: format!("{} ({format})", failure.message), ..failure })
+    checked.map_err(|failure| Failure {
+        message: format!("{} ({format})", failure.message),
+        ..failure
+    })
 }
 
 fn vet(trace: &mut Trace) -> Result<(), Failure> {
@@ -112,7 +117,9 @@ fn vet(trace: &mut Trace) -> Result<(), Failure> {
     if !(1.0 / LARGEST..LARGEST).contains(&factor) {
         return Err(damaged("the scale of the samples is zero or absurd"));
     }
-    if let Some(index) = trace.samples.iter().position(|value| !(0.0..LARGEST).contains(&value.abs())) {
+    if let Some(index) =
+        trace.samples.iter().position(|value| !(0.0..LARGEST).contains(&value.abs()))
+    {
         return Err(damaged(format!("sample {} is {:e}", index + 1, trace.samples[index])));
     }
     let step = trace.timing.step();
@@ -120,7 +127,9 @@ fn vet(trace: &mut Trace) -> Result<(), Failure> {
         return Err(damaged(format!("the time between samples is {step:e} s")));
     }
     if let (Timing::Uneven(_), Some(step)) = (&trace.timing, step) {
-        trace.warnings.push(format!("the times are uneven, so samples are interpolated to every {step} s"));
+        trace
+            .warnings
+            .push(format!("the times are uneven, so samples are interpolated to every {step} s"));
     }
     for label in [&mut trace.name, &mut trace.station, &mut trace.component, &mut trace.location] {
         *label = excerpt(label);
@@ -137,7 +146,10 @@ fn not_acceleration(found: &str) -> Failure {
 
 fn unknown_unit(line: usize, written: &str) -> Failure {
     Failure::new(
-        format!("line {line}: `{}` names no unit of acceleration that rtle knows", excerpt(written)),
+        format!(
+            "line {line}: `{}` names no unit of acceleration that rtle knows",
+            excerpt(written)
+        ),
         "use the record's acceleration file, or save the samples as columns and state `unit`",
     )
 }
@@ -152,7 +164,9 @@ fn refuse_container(bytes: &[u8]) -> Result<(), Failure> {
         (b"version https://git-lfs", "a Git LFS pointer", "fetch the data with `git lfs pull`"),
     ];
     let found = CONTAINERS.iter().find(|(mark, ..)| bytes.starts_with(mark));
-    found.map_or(Ok(()), |(_, what, remedy)| Err(Failure::new(format!("the file is {what}"), *remedy)))
+    found.map_or(Ok(()), |(_, what, remedy)| {
+        Err(Failure::new(format!("the file is {what}"), *remedy))
+    })
 }
 
 fn refuse_other_text(text: &str, head: &[String; HEAD]) -> Result<(), Failure> {

@@ -19,7 +19,8 @@ fn read(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
         }
     }
     let words = header[3].split([' ', '\t', ',', '=']);
-    let mut numbers = words.filter_map(|word| word.trim_end_matches(char::is_alphabetic).parse().ok());
+    let mut numbers =
+        words.filter_map(|word| word.trim_end_matches(char::is_alphabetic).parse().ok());
     let count = lines.promised(numbers.next())?;
     let step = numbers.next().ok_or_else(|| lines.fault("the header gives no `DT`"))?;
     let mut trace = Trace { timing: Timing::every(step), ..Trace::default() };

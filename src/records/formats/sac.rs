@@ -37,7 +37,8 @@ fn read(bytes: &[u8]) -> Result<RecordFile, Failure> {
         (step_meant(file.f32(0)), real(5).unwrap_or(0.0))
     };
     let reference = Start::ordinal([0, 1, 2, 3, 4].map(integer)).filter(|_| begin.abs() < 1e9);
-    let text = |offset| Some(file.text(offset, 8)).filter(|text| text != "-12345").unwrap_or_default();
+    let text =
+        |offset| Some(file.text(offset, 8)).filter(|text| text != "-12345").unwrap_or_default();
     let mut trace = Trace {
         station: text(440),
         component: text(600),
@@ -58,7 +59,9 @@ fn read(bytes: &[u8]) -> Result<RecordFile, Failure> {
     };
     if let 6.0 | 7.0 = integer(16) {
         let quantity = if integer(16) == 6.0 { "displacement" } else { "velocity" };
-        trace.warnings.push(format!("the header says that the samples are {quantity}, not acceleration"));
+        trace
+            .warnings
+            .push(format!("the header says that the samples are {quantity}, not acceleration"));
     }
     Ok(RecordFile { traces: vec![trace], ..RecordFile::default() })
 }

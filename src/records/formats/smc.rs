@@ -8,7 +8,9 @@ use crate::records::{Orientation, Start, StoredUnit, Timing, Trace};
 pub(super) const FORMAT: TextFormat = TextFormat {
     name: "SMC",
     detect: |head| {
-        let integers = |line: &String| line.split_whitespace().filter(|word| word.parse::<i64>().is_ok()).count();
+        let integers = |line: &String| {
+            line.split_whitespace().filter(|word| word.parse::<i64>().is_ok()).count()
+        };
         matches!(head[0].as_bytes(), [b'0'..=b'9', b' ', b'a'..=b'z', ..])
             && head[11..17].iter().all(|line| integers(line) == 8)
     },
@@ -23,7 +25,10 @@ fn read(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
     let mut trace = describe(&text, &comments, &integers);
     match first_word(text[0]) {
         "1" | "2" => {}
-        "0" => trace.warnings.push("line 1 does not say what the samples are; they are read as acceleration in cm/s^2".into()),
+        "0" => trace.warnings.push(
+            "line 1 does not say what the samples are; they are read as acceleration in cm/s^2"
+                .into(),
+        ),
         _ => {
             let found = crate::source::text::excerpt(text[0]);
             return Err(not_acceleration(&format!("`{found}`, not acceleration, as line 1 says")));

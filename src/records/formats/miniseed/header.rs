@@ -47,7 +47,8 @@ pub fn version_2(bytes: &[u8]) -> Option<Bytes<'_>> {
 fn start(header: Bytes, offset: usize) -> Result<Start, Failure> {
     let [year, day] = [0, 2].map(|at| f64::from(header.u16(offset + at)));
     let [hour, minute, second] = [4, 5, 6].map(|at| f64::from(header.u8(offset + at)));
-    Start::ordinal([year, day, hour, minute, second]).ok_or_else(|| damaged("has an impossible time"))
+    Start::ordinal([year, day, hour, minute, second])
+        .ok_or_else(|| damaged("has an impossible time"))
 }
 
 fn holds_samples(count: usize, rate: f64, encoding: u8) -> bool {
@@ -96,7 +97,8 @@ fn read_2(header: Bytes<'_>) -> Result<Found<'_>, Failure> {
         location: header.text(13, 2).replace('-', ""),
         channel: header.text(15, 3),
     };
-    let (start, payload) = (start(header, 20)?.later(fraction), Bytes { bytes, big_endian: order != 0 });
+    let (start, payload) =
+        (start(header, 20)?.later(fraction), Bytes { bytes, big_endian: order != 0 });
     Ok(Found::Record(length, Some(Packet { stream, start, rate, count, encoding, payload })))
 }
 

@@ -40,7 +40,10 @@ pub fn join(stream: Stream, mut pieces: Vec<Piece>) -> Result<Trace, Failure> {
         warnings.push(format!("{repeated} samples come twice and {differing} of them differ; the earlier record's were kept"));
     }
     if stream.channel.get(1..2).is_some_and(|instrument| !"NLG".contains(instrument)) {
-        warnings.push(format!("the code `{}` is not an accelerometer's, whose middle letter is N", stream.channel));
+        warnings.push(format!(
+            "the code `{}` is not an accelerometer's, whose middle letter is N",
+            stream.channel
+        ));
     }
     Ok(Trace {
         name: stream.to_string(),
@@ -48,11 +51,16 @@ pub fn join(stream: Stream, mut pieces: Vec<Piece>) -> Result<Trace, Failure> {
         component: stream.channel.clone(),
         location: stream.location.clone(),
         // The letters N and E are often only nominal, so an azimuth comes from StationXML alone.
-        orientation: if stream.channel.ends_with('Z') { Orientation::Vertical } else { Orientation::Unknown },
+        orientation: if stream.channel.ends_with('Z') {
+            Orientation::Vertical
+        } else {
+            Orientation::Unknown
+        },
         start: Some(start),
         timing: Timing::Even(step, gaps),
         samples,
         stream: Some(stream),
+        is_in_counts: true,
         warnings,
         ..Trace::default()
     })

@@ -15,7 +15,9 @@ pub(super) const VERSION_2: BinaryFormat = BinaryFormat {
     name: "miniSEED 2",
     // Blank blocks, or a full SEED volume's control headers, may come before the first record.
     detect: |bytes| {
-        (0..bytes.len().min(1 << 16)).step_by(BLOCK).any(|at| header::version_2(&bytes[at..]).is_some())
+        (0..bytes.len().min(1 << 16))
+            .step_by(BLOCK)
+            .any(|at| header::version_2(&bytes[at..]).is_some())
     },
     read,
 };
@@ -32,7 +34,8 @@ fn read(bytes: &[u8]) -> Result<RecordFile, Failure> {
     let mut order: BTreeMap<Stream, usize> = BTreeMap::new();
     let mut channels: Vec<(Stream, Vec<Piece>)> = Vec::new();
     let packets = packets(bytes, &mut file.warnings)?;
-    let promised = packets.iter().fold(0_usize, |sum, (_, packet)| sum.saturating_add(packet.count));
+    let promised =
+        packets.iter().fold(0_usize, |sum, (_, packet)| sum.saturating_add(packet.count));
     for (offset, packet) in packets {
         within_limits(channels.len(), promised)?;
         let samples = payload::decode(&packet).map_err(|failure| at_byte(offset, failure))?;
@@ -49,19 +52,25 @@ fn read(bytes: &[u8]) -> Result<RecordFile, Failure> {
 }
 
 /// The whole records that hold samples, each with its offset.
-fn packets<'a>(bytes: &'a [u8], warnings: &mut Vec<String>) -> Result<Vec<(usize, Packet<'a>)>, Failure> {
+fn packets<'a>(
+    bytes: &'a [u8],
+    warnings: &mut Vec<String>,
+) -> Result<Vec<(usize, Packet<'a>)>, Failure> {
     let (mut packets, mut offset, mut skipped) = (Vec::new(), 0, 0);
     while offset < bytes.len() {
         let rest = &bytes[offset..];
         match header::read(rest).map_err(|failure| at_byte(offset, failure))? {
             header::Found::Nothing => {
                 let next = rest.windows(3).take(BLOCK).skip(1).position(|at| at == header::MARK_3);
-                let length = next.filter(|_| bytes.starts_with(header::MARK_3)).map_or(BLOCK, |at| at + 1);
+                let length =
+                    next.filter(|_| bytes.starts_with(header::MARK_3)).map_or(BLOCK, |at| at + 1);
                 skipped += length.min(rest.len());
                 offset += length;
             }
             header::Found::Cut => {
-                warnings.push(format!("the last record, at byte {offset}, is cut off and was not read"));
+                warnings.push(format!(
+                    "the last record, at byte {offset}, is cut off and was not read"
+                ));
                 break;
             }
             header::Found::Record(length, packet) => {

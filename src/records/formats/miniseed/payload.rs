@@ -61,10 +61,17 @@ fn steim(frames: Bytes, count: usize, second_version: bool) -> Result<Vec<f64>, 
     Ok(samples)
 }
 
-fn unpack(frames: Bytes, at: usize, code: u32, second_version: bool, out: &mut Vec<i32>) -> Result<(), Failure> {
+fn unpack(
+    frames: Bytes,
+    at: usize,
+    code: u32,
+    second_version: bool,
+    out: &mut Vec<i32>,
+) -> Result<(), Failure> {
     let word = frames.u32(at);
     let mut packed = |fields: u32, bits: u32| {
-        let field = |index: u32| (word << (32 - bits * (fields - index))).cast_signed() >> (32 - bits);
+        let field =
+            |index: u32| (word << (32 - bits * (fields - index))).cast_signed() >> (32 - bits);
         out.extend((0..fields).map(field));
     };
     match (code, second_version.then_some(word >> 30)) {

@@ -1,0 +1,292 @@
+//! The `sensor` and `records` blocks.
+
+mod azimuth;
+mod fields;
+mod recording;
+
+pub use fields::{CHANNEL, DT, RECORD, RESPONSE, SHA256, SKIP, UNIT};
+pub use recording::recording;
+
+use super::{Block, Blocks, Checker, codes};
+use crate::ir::Direction;
+use crate::ir::building::Building;
+use crate::ir::sensors::{Instruments, Position, Processing, Sensor};
+use crate::ir::soil::Soils;
+use crate::records::{LONGEST_STEP, LOWEST_CORNER, MOST_CHANNELS, SHORTEST_STEP};
+use crate::schema::{BlockKind, Fields};
+use crate::source::{Code, Diagnostic};
+use fields::{RECORDS, SENSOR};
+use recording::Reader;
+
+pub static BLOCKS: &[&BlockKind] = &[&SENSOR, &RECORDS];
+pub const CODES: &[Code] = &[SENSOR_POSITION, UNREADABLE_RECORD, UNKNOWN_CHANNEL, SENSOR_AZIMUTH];
+
+const SENSOR_POSITION: Code = Code {
+    name: "sensor_position",
+    explanation: "The sensor is above the roof or below its soil column. Level 0 is the base, so the roof's level is the number of stories, whatever the floors are called.",
+};
+const UNREADABLE_RECORD: Code = Code {
+    name: "unreadable_record",
+    explanation: "The record file is damaged, holds no acceleration, or could be read in two ways. `rtle record FILE` shows what a file holds.",
+};
+const UNKNOWN_CHANNEL: Code = Code {
+    name: "unknown_channel",
+    explanation: "`channel` must pick exactly one acceleration channel of the file, by name or by its number from 1. Time, velocity and displacement are not counted. `rtle record FILE` lists the channels.",
+};
+const SENSOR_AZIMUTH: Code = Code {
+    name: "sensor_azimuth",
+    explanation: "By its file, the channel is vertical or points across the direction that the scenario gives it. Its difference from the other sensors would be taken for drift. If the file is wrong, state the sensor's `azimuth`.",
+};
+
+/// `simulated` says whether the scenario declares a simulation, whose sensors need no record.
+pub fn check(
+    checker: &mut Checker,
+    blocks: &Blocks,
+    building: Option<&Building>,
+    soils: &Soils,
+    simulated: bool,
+) -> Instruments {
+    let settings = blocks.first(&RECORDS).map(|block| &block.fields);
+    let processing = settings.map(|fields| processing(checker, fields)).unwrap_or_default();
+    if let Some(block) = blocks.of(&SENSOR).nth(MOST_CHANNELS) {
+        let message = format!("a scenario may have {MOST_CHANNELS} sensors at most");
+        let fault = Diagnostic::error(codes::LIMIT, message).at(block.fields.place, "one too many");
+        checker.report(fault.help("keep the sensors of one building"));
+        return Instruments::default();
+    }
+    let site = Site { blocks, building, soils };
+    let mut reader = Reader::default();
+    let mut sensors: Vec<Sensor> = Vec::new();
+    for block in blocks.of(&SENSOR) {
+        sensors.extend(sensor(checker, block, &site, &mut reader, simulated));
+    }
+    let x_azimuth = settings.and_then(|fields| azimuth::degrees(checker, fields));
+    azimuth::orient(checker, &mut sensors, x_azimuth);
+    Instruments { sensors, processing }
+}
+
+/// A sensor whose record is faulty is still given, so that nothing later reports it as missing.
+fn sensor(
+    checker: &mut Checker,
+    block: &Block,
+    site: &Site,
+    reader: &mut Reader,
+    simulated: bool,
+) -> Option<Sensor> {
+    let fields = &block.fields;
+    let position = site.position(checker, fields);
+    let mut record = reader.recording(checker, fields);
+    if !fields.is_given("record") {
+        check_unrecorded(checker, block, simulated);
+    }
+    let (scale, azimuth) = (scale(checker, fields), azimuth::degrees(checker, fields));
+    if let Some(record) = &mut record {
+        record.acceleration.iter_mut().for_each(|sample| *sample *= scale);
+        record.shift = fields.number("shift").unwrap_or(0.0);
+        azimuth::overrule(record, azimuth);
+    }
+    Some(Sensor {
+        name: block.name.text.clone(),
+        position: position?,
+        direction: if fields.choice("direction") == Some("y") {
+            Direction::Y
+        } else {
+            Direction::X
+        },
+        offset: fields
+            .number("offset")
+            .filter(|_| within(checker, fields, "offset", (-1e3, 1e3), "m")),
+        withheld: fields.flag("withheld") == Some(true),
+        trusted: fields.flag("trusted") == Some(true),
+        noise: fields
+            .number("noise")
+            .filter(|_| within(checker, fields, "noise", (0.0, 100.0), "m/s^2")),
+        record,
+        place: fields.place,
+    })
+}
+
+fn check_unrecorded(checker: &mut Checker, block: &Block, simulated: bool) {
+    const OF_A_FILE: [&str; 9] =
+        ["channel", "unit", "dt", "sha256", "response", "skip", "scale", "shift", "azimuth"];
+    let needing = OF_A_FILE.into_iter().find(|field| block.fields.is_given(field));
+    if simulated && needing.is_none() {
+        return;
+    }
+    let remedy = match needing {
+        Some(field) if simulated => {
+            format!("name its file, or remove `{field}` so that its readings are simulated")
+        }
+        _ => "name its file, as in `record = \"roof.v2\"`".into(),
+    };
+    let fault = Diagnostic::error(
+        codes::MISSING_FIELD,
+        format!("sensor `{}` needs a `record`", block.name.text),
+    );
+    checker.report(fault.at(block.fields.place, "it has none").help(remedy));
+}
+
+fn scale(checker: &mut Checker, fields: &Fields) -> f64 {
+    let scale = fields.number("scale").unwrap_or(1.0);
+    if (1e-15..=1e6).contains(&scale.abs()) {
+        return scale;
+    }
+    let fault = Diagnostic::error(codes::OUT_OF_RANGE, "`scale` must be from 1e-15 to 1e6 in size");
+    checker.report(
+        fault
+            .at(fields.place_of("scale"), "out of range")
+            .help("to leave a sensor out, remove its block"),
+    );
+    1.0
+}
+
+/// Reports a field that has a value outside these bounds, which are in SI. True if it has none.
+fn within(
+    checker: &mut Checker,
+    fields: &Fields,
+    field: &str,
+    (low, high): (f64, f64),
+    unit: &str,
+) -> bool {
+    let values = fields.numbers(field).unwrap_or_default();
+    let is_within = values.iter().all(|value| (low..=high).contains(value));
+    if !is_within {
+        let fault = Diagnostic::error(
+            codes::OUT_OF_RANGE,
+            format!("`{field}` must be from {low} to {high} {unit}"),
+        );
+        checker.report(
+            fault.at(fields.place_of(field), "out of range").help("check the value and its unit"),
+        );
+    }
+    is_within
+}
+
+fn processing(checker: &mut Checker, fields: &Fields) -> Processing {
+    const MOST_LINES: usize = 100;
+    within(checker, fields, "low_corner", (LOWEST_CORNER, 10.0), "Hz");
+    within(checker, fields, "dt", (SHORTEST_STEP, LONGEST_STEP), "s");
+    for (lower, higher) in [("low_corner", "high_corner"), ("from", "to")] {
+        if fields.number(lower).zip(fields.number(higher)).is_some_and(|(low, high)| low >= high) {
+            let fault = Diagnostic::error(
+                codes::OUT_OF_RANGE,
+                format!("`{lower}` must be less than `{higher}`"),
+            );
+            let fault = fault
+                .at(fields.place_of(lower), "this is not less")
+                .at(fields.place_of(higher), "than this");
+            checker.report(fault.help("swap them, or check their units"));
+        }
+    }
+    let column_lines = ["column_lines_x", "column_lines_y"].map(|field| {
+        within(checker, fields, field, (-1e3, 1e3), "m");
+        let lines = fields.numbers(field).unwrap_or_default();
+        if lines.len() > MOST_LINES {
+            let fault = Diagnostic::error(
+                codes::LIMIT,
+                format!("`{field}` may have {MOST_LINES} lines at most"),
+            );
+            checker.report(
+                fault
+                    .at(fields.place_of(field), "too many")
+                    .help("keep the outer lines, which drift most"),
+            );
+        }
+        lines
+    });
+    Processing {
+        low_corner: fields.number("low_corner"),
+        high_corner: fields.number("high_corner"),
+        step: fields.number("dt"),
+        from: fields.number("from"),
+        to: fields.number("to"),
+        trim: fields.flag("trim") == Some(true),
+        align_first_samples: fields.choice("align") == Some("first_sample"),
+        column_lines,
+        place: Some(fields.place),
+    }
+}
+
+/// What sensors can be placed in.
+struct Site<'a> {
+    blocks: &'a Blocks,
+    building: Option<&'a Building>,
+    soils: &'a Soils,
+}
+
+impl Site<'_> {
+    fn position(&self, checker: &mut Checker, fields: &Fields) -> Option<Position> {
+        if checker.conflict(fields, "level", "soil") || checker.conflict(fields, "level", "depth") {
+            return None;
+        }
+        let (missing, remedy) = match ["level", "soil", "depth"].map(|field| fields.is_given(field))
+        {
+            [true, ..] => return self.level(checker, fields),
+            [_, true, true] if checker.conflict(fields, "soil", "offset") => return None,
+            [_, true, true] => return self.depth(checker, fields),
+            [_, true, _] => ("depth", "add its depth below the surface, such as `depth = 18.3 m`"),
+            [_, _, true] => ("soil", "add the name of the soil column that it is in"),
+            _ => {
+                ("level", "add `level = 0` for the base, or `soil` and `depth` for a buried sensor")
+            }
+        };
+        let fault =
+            Diagnostic::error(codes::MISSING_FIELD, format!("the sensor needs a `{missing}`"));
+        checker.report(fault.at(fields.place, "it has none").help(remedy));
+        None
+    }
+
+    /// The names of blocks of another area, faulty ones too.
+    fn declared(&self, kind: &'static str) -> impl Iterator<Item = &str> {
+        let blocks = self.blocks.0.iter().filter(move |block| block.kind.name == kind);
+        blocks.map(|block| block.name.text.as_str())
+    }
+
+    fn level(&self, checker: &mut Checker, fields: &Fields) -> Option<Position> {
+        let (level, place) = (fields.count("level")?, fields.place_of("level"));
+        let fault = match self.building {
+            Some(building) if level <= building.stories() => return Some(Position::Level(level)),
+            Some(building) => {
+                let roof = building.stories();
+                Diagnostic::error(
+                    SENSOR_POSITION,
+                    format!("level {level} is above the roof of `{}`", building.name),
+                )
+                .at(place, format!("the roof is level {roof}"))
+                .help(format!("count levels from 0 at the base to {roof} at the roof"))
+            }
+            None if self.declared("building").chain(self.declared("frame")).next().is_some() => {
+                return None;
+            }
+            None => Diagnostic::error(
+                codes::INCOMPLETE,
+                "the sensor is on a level, but there is no building",
+            )
+            .at(place, "a level of what?")
+            .help("declare one, such as `building office { height = [4 of 3.5 m] }`"),
+        };
+        checker.report(fault);
+        None
+    }
+
+    fn depth(&self, checker: &mut Checker, fields: &Fields) -> Option<Position> {
+        let name = fields.name("soil")?;
+        checker.resolve(name, "soil", self.declared("soil"))?;
+        let index = self.soils.columns.iter().position(|soil| soil.name == name.text)?;
+        let (depth, bottom) =
+            (fields.number("depth")?, self.soils.columns[index].thickness.iter().sum::<f64>());
+        // Thicknesses are rounded, so their sum may fall just short of the deepest sensor.
+        if depth <= bottom * 1.002 {
+            return Some(Position::Depth(index, depth.min(bottom)));
+        }
+        checker.report(
+            Diagnostic::error(
+                SENSOR_POSITION,
+                format!("the sensor is below the bottom of `{}`", name.text),
+            )
+            .at(fields.place_of("depth"), format!("the layers end at {bottom:.2} m"))
+            .help("add layers down to the deepest sensor"),
+        );
+        None
+    }
+}

@@ -1,0 +1,228 @@
+//! From the fields that name a channel of a file to its samples in SI.
+
+use super::{UNKNOWN_CHANNEL, UNREADABLE_RECORD};
+use crate::check::{Checker, DataFile, codes, suggest};
+use crate::ir::sensors::{Origin, Recording};
+use crate::outcome::Failure;
+use crate::records::{self, Inventory, RecordFile, StoredUnit, Trace};
+use crate::records::{LONGEST_STEP, MOST_SAMPLES_IN_ALL, SHORTEST_STEP};
+use crate::schema::Fields;
+use crate::source::{Code, Diagnostic};
+use std::rc::Rc;
+
+const FEWEST_SAMPLES: usize = 8;
+
+/// The channel that the fields `record`, `channel`, `unit`, `dt`, `sha256`, `response` and `skip` describe.
+pub fn recording(checker: &mut Checker, fields: &Fields) -> Option<Recording> {
+    Reader::default().recording(checker, fields)
+}
+
+/// Parses a file once for all the sensors that name it, and counts their samples against the limit.
+#[derive(Default)]
+pub(super) struct Reader {
+    /// By name, hash and lines skipped. `None` for a file whose fault has been reported.
+    parsed: Vec<((String, String, usize), Option<Rc<RecordFile>>)>,
+    samples: usize,
+}
+
+/// The fields being read, and the file that faults are blamed on.
+struct Request<'a> {
+    fields: &'a Fields,
+    file: &'a DataFile,
+}
+
+impl Reader {
+    pub(super) fn recording(
+        &mut self,
+        checker: &mut Checker,
+        fields: &Fields,
+    ) -> Option<Recording> {
+        if self.samples > MOST_SAMPLES_IN_ALL {
+            return None;
+        }
+        let request = Request { fields, file: &checker.load(fields, "record")? };
+        let is_faulty = |field: &str| fields.is_given(field) && fields.value(field).is_none();
+        if ["channel", "unit", "dt", "response", "skip"].into_iter().any(is_faulty) {
+            return None;
+        }
+        let file = self.parse(checker, &request)?;
+        let index = request.channel(&file).map_err(|fault| checker.report(*fault)).ok()?;
+        let mut trace = file.traces[index].clone();
+        let is_scaled = request.calibrate(checker, &mut trace).is_some();
+        let is_timed = request.time(checker, &mut trace).is_some();
+        let factor = trace.unit.as_ref().filter(|_| is_scaled && is_timed)?.factor;
+        let series = trace
+            .even()
+            .map_err(|failure| request.report(checker, UNREADABLE_RECORD, "record", failure))
+            .ok()?;
+        self.samples += series.samples.len();
+        if self.samples > MOST_SAMPLES_IN_ALL {
+            let message = format!(
+                "with this file the records pass the limit of {MOST_SAMPLES_IN_ALL} samples in all"
+            );
+            request.report(
+                checker,
+                codes::LIMIT,
+                "record",
+                Failure::new(message, "cut the records to the earthquake"),
+            );
+            return None;
+        }
+        Some(Recording {
+            step: series.step,
+            acceleration: series.samples.iter().map(|sample| sample * factor).collect(),
+            start: trace.start,
+            shift: 0.0,
+            gaps: series.gaps,
+            origin: Some(request.origin(&file, index, trace)),
+        })
+    }
+
+    fn parse(&mut self, checker: &mut Checker, request: &Request) -> Option<Rc<RecordFile>> {
+        let skip = request.fields.count("skip").unwrap_or(0);
+        let key = (request.file.name.clone(), request.file.sha256.clone(), skip);
+        if let Some((_, parsed)) = self.parsed.iter().find(|(known, _)| *known == key) {
+            return parsed.clone();
+        }
+        let read = records::read(&request.file.bytes, skip);
+        let parsed = read
+            .map_err(|failure| request.report(checker, UNREADABLE_RECORD, "record", failure))
+            .ok()
+            .map(Rc::new);
+        // Only the latest sound file is kept, which bounds the memory; sensors of one file stand together.
+        self.parsed.retain(|(_, parsed)| parsed.is_none());
+        self.parsed.push((key, parsed.clone()));
+        parsed
+    }
+}
+
+impl Request<'_> {
+    fn fault(&self, code: Code, field: &str, failure: Failure) -> Diagnostic {
+        let place =
+            self.fields.place_of(if self.fields.is_given(field) { field } else { "record" });
+        Diagnostic::error(code, format!("`{}`: {}", self.file.name, failure.message))
+            .at(
+                place,
+                if self.fields.is_given(field) && field != "record" {
+                    "given here"
+                } else {
+                    "this file"
+                },
+            )
+            .help(failure.remedy)
+    }
+
+    fn report(&self, checker: &mut Checker, code: Code, field: &str, failure: Failure) {
+        checker.report(self.fault(code, field, failure));
+    }
+
+    fn channel(&self, file: &RecordFile) -> Result<usize, Box<Diagnostic>> {
+        let count = file.traces.len();
+        let names: Vec<&str> = file
+            .traces
+            .iter()
+            .map(|trace| trace.name.as_str())
+            .filter(|name| !name.is_empty())
+            .collect();
+        let by_number = format!("give a number from 1 to {count}");
+        let choices =
+            |wanted: &str| suggest::remedy(wanted, &names).unwrap_or_else(|| by_number.clone());
+        let (message, remedy) = match (self.fields.count("channel"), self.fields.text("channel")) {
+            (Some(number), _) if number <= count => return Ok(number - 1),
+            (Some(number), _) => (
+                format!("there is no channel {number}; channels of acceleration: {count}"),
+                by_number.clone(),
+            ),
+            (_, Some(name)) => match file.named(name)[..] {
+                [index] => return Ok(index),
+                [] if file.others.iter().any(|other| other.eq_ignore_ascii_case(name)) => {
+                    (format!("the column `{name}` is not acceleration"), choices(""))
+                }
+                [] => (format!("there is no channel `{name}`"), choices(name)),
+                _ => (format!("several channels are called `{name}`"), by_number.clone()),
+            },
+            _ if count == 1 => return Ok(0),
+            _ => (
+                format!("it has {count} channels, and no `channel` is given"),
+                format!("add `channel`: {}", choices("")),
+            ),
+        };
+        Err(Box::new(self.fault(UNKNOWN_CHANNEL, "channel", Failure::new(message, remedy))))
+    }
+
+    fn calibrate(&self, checker: &mut Checker, trace: &mut Trace) -> Option<()> {
+        if checker.conflict(self.fields, "unit", "response") {
+            return None;
+        }
+        let given = self.fields.unit("unit").map(|unit| StoredUnit::new("", unit.factor));
+        let (record, place) = (self.fields.text("record")?, self.fields.place_of("record"));
+        let beside = trace.station_file(record).filter(|_| given.is_none());
+        if let Some(path) = self.fields.text("response").or(beside.as_deref()) {
+            let place = if self.fields.is_given("response") {
+                self.fields.place_of("response")
+            } else {
+                place
+            };
+            let inventory = Inventory::read(&checker.load_path(path, place)?.bytes);
+            let calibrated = inventory.and_then(|inventory| inventory.calibrate(trace));
+            return calibrated
+                .map_err(|failure| self.report(checker, UNREADABLE_RECORD, "response", failure))
+                .ok();
+        }
+        let code = if given.is_some() { codes::CONFLICT } else { codes::MISSING_UNIT };
+        let settled = trace.assume_unit(given).and_then(|()| trace.factor().map(drop));
+        settled.map_err(|failure| self.report(checker, code, "unit", failure)).ok()
+    }
+
+    fn time(&self, checker: &mut Checker, trace: &mut Trace) -> Option<()> {
+        let (code, failure) = match trace
+            .assume_step(self.fields.number("dt"))
+            .and_then(|()| trace.step())
+        {
+            Err(failure) if self.fields.is_given("dt") => (codes::CONFLICT, failure),
+            Err(failure) => (codes::MISSING_FIELD, failure),
+            Ok(step) if !(SHORTEST_STEP..=LONGEST_STEP).contains(&step) => (
+                codes::OUT_OF_RANGE,
+                Failure::new(
+                    format!(
+                        "the samples are {step} s apart; an accelerogram's are {SHORTEST_STEP} to {LONGEST_STEP} s"
+                    ),
+                    "check `dt`; a column of times that are not in seconds needs a heading such as `time (ms)`",
+                ),
+            ),
+            Ok(_) if trace.samples.len() < FEWEST_SAMPLES => (
+                UNREADABLE_RECORD,
+                Failure::new(
+                    format!("the channel has only {} samples", trace.samples.len()),
+                    "use the whole record",
+                ),
+            ),
+            Ok(_) => return Some(()),
+        };
+        self.report(checker, code, "dt", failure);
+        None
+    }
+
+    fn origin(&self, file: &RecordFile, index: usize, trace: Trace) -> Origin {
+        let mut warnings = [file.warnings.clone(), trace.warnings].concat();
+        // Agencies leave dead channels out of a file, after which its order is not their numbering.
+        let mistaken = |number: &usize| {
+            trace.number != Some(*number)
+                && file.traces.iter().any(|other| other.number == Some(*number))
+        };
+        if let Some(number) = self.fields.count("channel").filter(mistaken) {
+            warnings.push(format!(
+                "`channel = {number}` counts in file order and picks `{}`; for the station's number write `channel = \"chan {number}\"`",
+                trace.name
+            ));
+        }
+        Origin {
+            file: self.file.name.rsplit(['/', '\\']).next().unwrap_or_default().into(),
+            format: file.format,
+            channel: if trace.name.is_empty() { (index + 1).to_string() } else { trace.name },
+            orientation: trace.orientation,
+            warnings,
+            notes: Vec::new(),
+        }
+    }
+}

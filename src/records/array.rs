@@ -1,0 +1,129 @@
+//! From the records of one building or soil column, in one direction, to aligned and filtered motions.
+
+use super::align::{Axis, Clocks};
+use super::health::{self, Finding, Probe, Setting};
+use super::{Motion, corners};
+use crate::ir::sensors::{Processing, Recording};
+use crate::outcome::{Failure, Warning};
+use crate::signal::{centered, dot};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// A sensor of the array.
+#[derive(Clone, Copy)]
+pub struct Member<'a> {
+    pub name: &'a str,
+    /// m, upward from any datum.
+    pub height: f64,
+    pub record: &'a Recording,
+    pub withheld: bool,
+    pub trusted: bool,
+}
+
+pub struct Array {
+    pub step: f64,
+    pub band: (f64, f64),
+    /// Seconds dropped from the start.
+    pub trimmed: f64,
+    /// One for each member; `None` for one that was left out.
+    pub motions: Vec<Option<Motion>>,
+    pub findings: Vec<Vec<Finding>>,
+    /// About the array as a whole.
+    pub warnings: Vec<Warning>,
+}
+
+/// `members` are in order of height, and `period` is the first one expected, s.
+///
+/// Everything is settled from the members that are not withheld, before the others are looked at.
+pub fn process(
+    members: &[Member],
+    period: Option<f64>,
+    processing: &Processing,
+) -> Result<Array, Failure> {
+    let has_seen = members.iter().any(|member| !member.withheld);
+    let (mut seen, mut withheld): (Vec<Probe>, Vec<Probe>) = members
+        .iter()
+        .enumerate()
+        .map(Probe::new)
+        .partition(|probe| !has_seen || !probe.member.withheld);
+    seen.par_iter_mut().chain(&mut withheld).for_each(health::examine_alone);
+
+    let mut warnings = Vec::new();
+    let clocks = Clocks::of(seen.iter().map(|probe| probe.member.record), processing);
+    health::examine_coverage(&mut seen, &clocks);
+    let axis = Axis::shared(&working_records(&seen)?, &clocks, processing.step)?;
+    axis.check_room(members.len())?;
+    let band = corners::initial(axis.step, period, processing)?;
+    let setting = Setting { axis, band, period };
+    seen.par_iter_mut().for_each(|probe| probe.align(&axis, &clocks));
+    health::examine_together(&mut seen, &setting)?;
+    working_records(&seen)?;
+    let band = if processing.low_corner.is_some() {
+        band
+    } else {
+        corners::raised(&seen, &setting, &mut warnings)
+    };
+
+    health::examine_withheld(&mut withheld, &seen, &clocks, &setting);
+    let (mut motions, mut findings) = (vec![None; members.len()], vec![Vec::new(); members.len()]);
+    let seen_indices: Vec<usize> = seen.iter().map(|probe| probe.index).collect();
+    let filter = |probe: Probe| {
+        let motion =
+            probe.is_working().then(|| Motion::from_acceleration(&probe.samples, axis.step, band));
+        (probe.index, motion, probe.findings)
+    };
+    for (index, motion, found) in
+        seen.into_par_iter().chain(withheld).map(filter).collect::<Vec<_>>()
+    {
+        (motions[index], findings[index]) = (motion, found);
+    }
+
+    let deciding: Vec<&Motion> =
+        seen_indices.iter().filter_map(|&index| motions[index].as_ref()).collect();
+    let window = axis.window(&deciding, processing)?;
+    warnings.extend(warn_of_cut(&deciding, &window));
+    motions.iter_mut().flatten().for_each(|motion| cut(motion, &window));
+    Ok(Array {
+        step: axis.step,
+        band,
+        trimmed: window.start as f64 * axis.step,
+        motions,
+        findings,
+        warnings,
+    })
+}
+
+fn working_records<'a>(probes: &[Probe<'a>]) -> Result<Vec<&'a Recording>, Failure> {
+    let working = probes.iter().filter(|probe| probe.is_working());
+    let records: Vec<&Recording> = working.map(|probe| probe.member.record).collect();
+    match probes.iter().find_map(|probe| Some((probe.member.name, probe.findings.last()?))) {
+        Some((name, finding)) if records.is_empty() => Err(Failure::new(
+            format!("no sensor works: `{name}` {}", finding.evidence),
+            "look at the records with `rtle record`; `trusted = true` uses a sensor as it is",
+        )),
+        _ => Ok(records),
+    }
+}
+
+fn warn_of_cut(motions: &[&Motion], window: &Range<usize>) -> Option<Warning> {
+    let lost = |motion: &&Motion| {
+        let (whole, kept) = (&motion.acceleration, &motion.acceleration[window.clone()]);
+        1.0 - dot(kept, kept) / dot(whole, whole)
+    };
+    let share = motions.iter().map(lost).fold(0.0, f64::max);
+    let message = format!(
+        "`from` and `to` leave out {:.0}% of the shaking, so the peaks may be missed",
+        100.0 * share
+    );
+    (share > 0.1).then(|| Warning::new("shaking_trimmed", message))
+}
+
+/// Cutting after filtering keeps the filter's edges away from the part that is kept.
+fn cut(motion: &mut Motion, window: &Range<usize>) {
+    if window.len() < motion.recorded.len() {
+        motion.recorded = centered(&motion.recorded[window.clone()]);
+        for series in [&mut motion.acceleration, &mut motion.velocity, &mut motion.displacement] {
+            *series = series[window.clone()].to_vec();
+        }
+    }
+}
