@@ -125,3 +125,10 @@ impl<const N: usize> SubAssign for Lanes<N> {
         *self = *self - other;
     }
 }
+
+/// Call it in a loop over stories. The compiler then leaves that loop alone and vectorises the lanes inside it;
+/// otherwise it gathers one lane from several stories at a time, which is slower than scalar code.
+#[inline(always)]
+pub fn vectorise_lanes_only() {
+    std::hint::black_box(());
+}

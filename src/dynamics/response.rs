@@ -1,6 +1,7 @@
 //! What is kept of a building's motion: peaks, their growth, and the histories that were asked for.
 
 use super::Lanes;
+use crate::dynamics::lanes::vectorise_lanes_only;
 
 /// The motion of the ground that drives a model, which starts at rest.
 #[derive(Debug, Clone, Copy)]
@@ -149,6 +150,7 @@ impl<'a, const N: usize> Recorder<'a, N> {
         raise(&mut self.ground.velocity, velocity);
         let (mut shear, mut worst) = (Lanes::ZERO, Lanes::ZERO);
         for (peak, floor) in self.floors.iter_mut().zip(floors).rev() {
+            vectorise_lanes_only();
             let absolute = floor.acceleration + acceleration;
             shear += peak.mass * absolute;
             raise(&mut peak.shear, shear);

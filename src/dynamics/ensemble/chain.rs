@@ -4,6 +4,7 @@ use super::kernel::Freedom;
 use super::stepping::Pace;
 use super::{Wide, gather};
 use crate::dynamics::Model;
+use crate::dynamics::lanes::vectorise_lanes_only;
 
 struct Link {
     mass: Wide,
@@ -53,6 +54,7 @@ impl Chain {
         let (forces, floors) = (&forces[..count], &mut floors[..count]);
         let mut from_above = Wide::ZERO;
         for story in (0..count).rev() {
+            vectorise_lanes_only();
             let (link, velocity) = (&self.links[story], floors[story].velocity);
             let rate = if story == 0 { velocity } else { velocity - floors[story - 1].velocity };
             let shear = forces[story] + link.dashpot * rate;
@@ -62,6 +64,7 @@ impl Chain {
         }
         let mut below = Wide::ZERO;
         for (floor, link) in floors.iter_mut().zip(&self.links) {
+            vectorise_lanes_only();
             below = floor.acceleration + link.carry * below;
             floor.acceleration = below;
         }

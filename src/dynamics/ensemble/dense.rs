@@ -5,6 +5,7 @@
 use super::kernel::Freedom;
 use super::stepping::{Pace, STABLE};
 use super::{Wide, gather, unsound};
+use crate::dynamics::lanes::vectorise_lanes_only;
 use crate::dynamics::response::Motion;
 use crate::dynamics::{Model, story_matrix};
 use crate::outcome::Failure;
@@ -97,6 +98,7 @@ impl Dense {
     pub fn accelerate(&mut self, ground: Wide, forces: &[Wide], freedoms: &mut [Freedom]) {
         let size = self.loads.len();
         for (row, (load, inertia)) in self.loads.iter_mut().zip(&self.inertia).enumerate() {
+            vectorise_lanes_only();
             let force = |story: usize| forces.get(story).copied().unwrap_or(Wide::ZERO);
             *load = force(row + 1) - force(row) - *inertia * ground;
         }
@@ -117,6 +119,7 @@ impl Dense {
         let (floors, foundation) = motions.split_at_mut(self.loads.len() - self.levers.len());
         for (base, levers) in foundation.iter().zip(&self.levers) {
             for (floor, &lever) in floors.iter_mut().zip(levers) {
+                vectorise_lanes_only();
                 floor.displacement += lever * base.displacement;
                 floor.velocity += lever * base.velocity;
                 floor.acceleration += lever * base.acceleration;
@@ -129,6 +132,7 @@ impl Dense {
 fn dot<'a>(row: &[Wide], column: impl Iterator<Item = &'a Wide>) -> Wide {
     let mut sum = Wide::ZERO;
     for (entry, value) in row.iter().zip(column) {
+        vectorise_lanes_only();
         sum += *entry * *value;
     }
     sum

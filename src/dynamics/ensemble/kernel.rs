@@ -4,6 +4,7 @@ use super::chain::Chain;
 use super::dense::Dense;
 use super::stepping::{self, ACCURATE, Pace};
 use super::{LANES, Wide, gather};
+use crate::dynamics::lanes::vectorise_lanes_only;
 use crate::dynamics::response::{Motion, Recorder};
 use crate::dynamics::springs::{Constants, Hysteresis, MEMORY, Memory};
 use crate::dynamics::{Damping, Model, Request, Response, Shaking};
@@ -112,6 +113,7 @@ impl Batch {
         let (step, mut below) = (self.step, Wide::ZERO);
         let moving = self.freedoms.iter_mut().zip(&mut self.motions).zip(&self.per_height);
         for ((freedom, motion), &per_height) in moving {
+            vectorise_lanes_only();
             let acceleration = freedom.acceleration;
             let half_gain = acceleration * (0.5 * step);
             let velocity = freedom.velocity + half_gain;
@@ -138,6 +140,7 @@ impl Batch {
         for ((story, force), floor) in
             self.stories.iter_mut().zip(&mut self.forces).zip(&self.freedoms)
         {
+            vectorise_lanes_only();
             *force = H::force(&story.constants, &mut story.memory, floor.displacement - below);
             below = floor.displacement;
             if H::HAS_DASHPOT {
@@ -190,6 +193,7 @@ pub fn integrate<H: Hysteresis>(
                 }
             } else {
                 for freedom in &mut batch.freedoms {
+                    vectorise_lanes_only();
                     freedom.velocity = freedom.velocity * retained;
                 }
             }

@@ -1,0 +1,145 @@
+//! The fields of a `building`.
+
+use crate::dynamics::springs::LAWS;
+use crate::schema::{BlockKind, Dimension, Field, Kind, Signature};
+
+pub const MOST_STORIES: usize = 300;
+
+const RATIO: Kind = Kind::FRACTION.uncertain();
+const FACTORS: Kind = Kind::positive(Dimension::NONE).uncertain().list();
+
+static MODAL: Signature = Signature::new(
+    "modal",
+    "The same damping ratio in every mode.",
+    &[Field::required("ratio", RATIO, "3%", "The share of critical damping.")],
+)
+.by_position();
+
+static RAYLEIGH: Signature = Signature::new(
+    "rayleigh",
+    "Damping as a sum of multiples of the mass and of the initial stiffness.",
+    &[
+        Field::defaulted(
+            "mass",
+            Kind::not_negative(Dimension::FREQUENCY).uncertain(),
+            "0 s^-1",
+            "The factor of the mass.",
+        ),
+        Field::defaulted(
+            "stiffness",
+            Kind::not_negative(Dimension::TIME).uncertain(),
+            "0 s",
+            "The factor of the stiffness.",
+        ),
+    ],
+);
+
+/// What may differ between directions, and between the declared building and a simulated true one.
+pub const PROPERTIES: [Field; 10] = [
+    Field::optional(
+        "mass",
+        Kind::positive(Dimension::MASS).uncertain().list(),
+        "[120, 5 of 102, 96] t",
+        "Of each floor, from level 1 to the roof.",
+    ),
+    Field::optional(
+        "weight",
+        Kind::positive(Dimension::FORCE).uncertain().list(),
+        "1200 kip",
+        "Of each floor, in place of `mass`.",
+    ),
+    Field::optional(
+        "stiffness",
+        Kind::positive(Dimension::STIFFNESS).uncertain().list(),
+        "[100, 120, 98, 4 of 80] MN/m",
+        "Initial shear stiffness of each story.",
+    ),
+    Field::optional(
+        "period",
+        Kind::positive(Dimension::TIME).uncertain(),
+        "lognormal(median = 1 s, beta = 0.2)",
+        "The first period on a fixed base, in place of `stiffness`. With neither, it is guessed from the height.",
+    ),
+    Field::optional(
+        "profile",
+        FACTORS,
+        "[0.6, 6 of 1]",
+        "The stories' stiffnesses in proportion, where a period sets their scale. Left out, they taper upwards.",
+    ),
+    Field::optional(
+        "alpha",
+        Kind::positive(Dimension::NONE).uncertain(),
+        "2.8",
+        "Adds an elastic column over the whole height, making a shear-flexure beam with `alpha = H sqrt(GA / EI)`: \
+         under 1.5 for walls, 1.5 to 5 for dual systems, 5 to 20 for frames.",
+    ),
+    Field::optional(
+        "damping",
+        Kind::Either(&[RATIO, Kind::Call(|| vec![&MODAL, &RAYLEIGH])]),
+        "5%",
+        "A plain ratio is Rayleigh damping on the initial stiffness, matched at modes 1 and 3 (or the last).",
+    ),
+    Field::optional(
+        "spring",
+        Kind::Call(|| LAWS.iter().map(|law| &law.signature).collect()),
+        "bilinear(strength = 1500 kN, hardening = 5%)",
+        "How a story's force follows its drift. Left out, the stories are bilinear and of unknown strength.",
+    ),
+    Field::optional(
+        "yield_drift",
+        FACTORS,
+        "0.6%",
+        "The drift ratio at which each story yields, in place of the spring's `strength`.",
+    ),
+    Field::optional(
+        "collapse_drift",
+        Kind::positive(Dimension::NONE),
+        "6%",
+        "The drift ratio past which a model counts as collapsed. Linear stories have none unless it is given.",
+    ),
+];
+
+const GEOMETRY: [Field; 2] = [
+    Field::required(
+        "height",
+        Kind::positive(Dimension::LENGTH).list(),
+        "[4 m, 6 of 3 m]",
+        "Of each story, from the bottom.",
+    ),
+    Field::optional(
+        "stories",
+        Kind::Whole(1, MOST_STORIES as i64),
+        "7",
+        "The number of stories, where no list shows it.",
+    ),
+];
+
+/// The fields of both lists in turn.
+pub const fn joined<const COUNT: usize>(first: &[Field], second: &[Field]) -> [Field; COUNT] {
+    assert!(first.len() + second.len() == COUNT);
+    let (mut all, mut index) = ([first[0]; COUNT], 0);
+    while index < COUNT {
+        all[index] = if index < first.len() { first[index] } else { second[index - first.len()] };
+        index += 1;
+    }
+    all
+}
+
+pub static X: BlockKind = BlockKind::single(
+    "x",
+    "Properties along x alone, which replace those given for both directions.",
+    &PROPERTIES,
+);
+pub static Y: BlockKind = BlockKind::single(
+    "y",
+    "Properties along y alone, which replace those given for both directions.",
+    &PROPERTIES,
+);
+
+pub static BUILDING: BlockKind = BlockKind::named(
+    "building",
+    "The building as it is known before the earthquake. Only `height` is needed: what is left out takes a wide \
+     default, which the report lists. A property given once serves both directions.",
+    &joined::<12>(&GEOMETRY, &PROPERTIES),
+)
+.with_children(&[&X, &Y]);

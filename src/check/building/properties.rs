@@ -1,0 +1,251 @@
+//! The properties in one direction, with a wide default for each that is left out.
+
+use super::PROPERTIES;
+use crate::check::{Checker, codes};
+use crate::dynamics::springs::{Law, bilinear};
+use crate::dynamics::{Damping, Model, Springs};
+use crate::ir::building::{Declared, Structure};
+use crate::probability::{Operator, Uncertain};
+use crate::schema::units::GRAVITY;
+use crate::schema::{Dimension, Field, Fields, Kind, Value};
+use crate::source::Diagnostic;
+
+pub struct Properties<'a, 'c> {
+    pub checker: &'a mut Checker<'c>,
+    pub fields: &'a Fields,
+    pub heights: &'a [f64],
+    /// How the list of defaults names the building: `hotel`, or `hotel.x`.
+    pub label: String,
+}
+
+impl Properties<'_, '_> {
+    pub fn structure(&mut self) -> Option<Structure> {
+        let pairs = [("mass", "weight"), ("stiffness", "period"), ("stiffness", "profile")];
+        let conflicts =
+            pairs.map(|(first, second)| self.checker.conflict(self.fields, first, second));
+        let (stiffness, period) = (self.stiffness(), self.period());
+        let mass = self.mass(stiffness.as_deref());
+        let (law, arguments) = self.law()?;
+        let springs = self.springs(law, &arguments);
+        let yield_drift = self.yield_drift(law, &arguments);
+        let (damping, collapse_drift) = (self.damping(law), self.collapse_drift(law));
+        // After a misspelt field, what seems to be left out may not be.
+        if conflicts.contains(&true)
+            || self.fields.entries.values().any(|entry| entry.value.is_none())
+        {
+            return None;
+        }
+        let given = |name| self.fields.is_given(name);
+        let declared = Declared {
+            mass: given("mass") || given("weight"),
+            stiffness: given("stiffness") || given("profile"),
+            period: given("period"),
+            damping: given("damping") || law.has_dashpot,
+            spring: given("spring"),
+            strength: given("yield_drift") || yield_drift.as_ref()?.is_none(),
+        };
+        if !declared.mass && !given("stiffness") {
+            self.refuse_forces(&arguments)?;
+        }
+        Some(Structure {
+            mass: mass?,
+            stiffness: stiffness?,
+            period: period?,
+            alpha: self.fields.uncertain("alpha"),
+            damping: damping?,
+            springs: springs?,
+            yield_drift: yield_drift?,
+            foundation: None,
+            collapse_drift: collapse_drift?,
+            declared,
+        })
+    }
+
+    fn by_story(&mut self, fields: &Fields, name: &str) -> Option<Vec<Uncertain>> {
+        self.checker.expand(fields, name, self.heights.len(), "stories")
+    }
+
+    /// A value of `stdlib/defaults.rtle` for each story, and its text.
+    fn library(&mut self, name: &str, dimension: Dimension) -> Option<(Vec<Uncertain>, String)> {
+        let (kind, key) = (
+            Kind::not_negative(dimension).uncertain().list(),
+            format!("building.{}.{name}", self.label),
+        );
+        let (Value::Quantity(quantity), text) = self.checker.library_default(name, kind, &key)?
+        else {
+            return None;
+        };
+        Some((quantity.series.expand(self.heights.len())?, text))
+    }
+
+    fn list_default(&mut self, field: &str, text: String) {
+        self.checker.default_taken(format!("{}.{field}", self.label), text);
+    }
+
+    /// The library's ratio that has the last name of `field`, listed as taken.
+    fn default_ratio(&mut self, field: &str) -> Option<Vec<Uncertain>> {
+        let (values, text) = self.library(field.rsplit('.').next()?, Dimension::NONE)?;
+        self.list_default(field, text);
+        Some(values)
+    }
+
+    fn mass(&mut self, stiffness: Option<&[Uncertain]>) -> Option<Vec<Uncertain>> {
+        if self.fields.is_given("weight") {
+            let weights = self.by_story(self.fields, "weight")?;
+            return Some(weights.into_iter().map(|weight| weight.times(1.0 / GRAVITY)).collect());
+        }
+        if self.fields.is_given("mass") {
+            return self.by_story(self.fields, "mass");
+        }
+        if !self.fields.is_given("stiffness") {
+            let (mass, text) = self.library("floor_mass", Dimension::MASS)?;
+            self.list_default("mass", text);
+            return Some(mass);
+        }
+        // A stiffness fixes the scale of forces, so the mass is what gives a likely period.
+        let stiffness: Vec<f64> = stiffness?.iter().map(Uncertain::median).collect();
+        let of_unit_masses =
+            Model::shear(self.heights, &vec![1.0; stiffness.len()], &stiffness, 0.0).periods()[0];
+        let (period, text) = self.likely_period()?;
+        self.list_default("mass", format!("equal floors that give a period of {text}"));
+        Some(vec![
+            period.times(1.0 / of_unit_masses).combine(Operator::Power, 2.0.into());
+            stiffness.len()
+        ])
+    }
+
+    fn likely_period(&mut self) -> Option<(Uncertain, String)> {
+        let (mut coefficient, text) = self.library("period_coefficient", Dimension::TIME)?;
+        let exponent = self.library("period_exponent", Dimension::NONE)?.0[0].median();
+        let height: f64 = self.heights.iter().sum();
+        let period = coefficient.swap_remove(0).times(libm::pow(height, exponent));
+        let text = format!("about {:.2} s, as {text} * {height:.1}^{exponent}", period.median());
+        Some((period, text))
+    }
+
+    fn period(&mut self) -> Option<Option<Uncertain>> {
+        if self.fields.is_given("period") || self.fields.is_given("stiffness") {
+            return Some(self.fields.uncertain("period"));
+        }
+        let (period, text) = self.likely_period()?;
+        self.list_default("period", text);
+        Some(Some(period))
+    }
+
+    fn stiffness(&mut self) -> Option<Vec<Uncertain>> {
+        if let Some(field) =
+            ["stiffness", "profile"].into_iter().find(|field| self.fields.is_given(field))
+        {
+            return self.by_story(self.fields, field);
+        }
+        if self.heights.len() == 1 {
+            return Some(vec![1.0.into()]);
+        }
+        let (taper, taper_text) = self.library("stiffness_taper", Dimension::NONE)?;
+        let (scatter, scatter_text) = self.library("stiffness_scatter", Dimension::NONE)?;
+        self.list_default(
+            "profile",
+            format!("a taper to {taper_text} at the roof, over height squared, * {scatter_text}"),
+        );
+        let (total, mut below) = (self.heights.iter().sum::<f64>(), 0.0);
+        let story = |((taper, scatter), height): ((Uncertain, Uncertain), &f64)| {
+            let share = (below + 0.5 * height) / total;
+            below += height;
+            taper
+                .times(share)
+                .combine(Operator::Add, (1.0 - share).into())
+                .times(scatter)
+                .times(1.0 / (height * height))
+        };
+        Some(taper.into_iter().zip(scatter).zip(self.heights).map(story).collect())
+    }
+
+    fn damping(&mut self, law: &Law) -> Option<Damping<Uncertain>> {
+        match self.fields.call("damping") {
+            Some(("modal", arguments)) => Some(Damping::Modal(arguments.uncertain("ratio")?)),
+            Some((_, arguments)) => Some(Damping::Rayleigh {
+                mass: arguments.uncertain("mass")?,
+                stiffness: arguments.uncertain("stiffness")?,
+            }),
+            None if self.fields.is_given("damping") => {
+                self.fields.uncertain("damping").map(Damping::Ratio)
+            }
+            None if law.has_dashpot => {
+                Some(Damping::Rayleigh { mass: 0.0.into(), stiffness: 0.0.into() })
+            }
+            None => Some(Damping::Ratio(self.default_ratio("damping")?.swap_remove(0))),
+        }
+    }
+
+    fn law(&mut self) -> Option<(&'static Law, Fields)> {
+        if !self.fields.is_given("spring") {
+            self.list_default("spring", "bilinear".into());
+            return Some((&bilinear::LAW, Fields::default()));
+        }
+        let (name, arguments) = self.fields.call("spring")?;
+        Some((Law::named(name)?, arguments.clone()))
+    }
+
+    fn springs(&mut self, law: &'static Law, arguments: &Fields) -> Option<Springs<Uncertain>> {
+        let parameter = |argument: &Field| match argument.name {
+            name if arguments.is_given(name) => self.by_story(arguments, name),
+            // Set from the yield drift in each model.
+            "strength" => Some(vec![0.0.into(); self.heights.len()]),
+            name => self.default_ratio(&format!("spring.{name}")),
+        };
+        let parameters: Vec<_> = law.signature.arguments.iter().map(parameter).collect();
+        Some(Springs { law, parameters: parameters.into_iter().collect::<Option<_>>()? })
+    }
+
+    fn yield_drift(&mut self, law: &Law, arguments: &Fields) -> Option<Option<Vec<Uncertain>>> {
+        let lacks_strength = law.index_of("strength").is_some() && !arguments.is_given("strength");
+        match (lacks_strength, self.fields.is_given("yield_drift")) {
+            (true, true) => self.by_story(self.fields, "yield_drift").map(Some),
+            (true, false) => self.default_ratio("yield_drift").map(Some),
+            (false, false) => Some(None),
+            (false, true) => {
+                let label = if arguments.is_given("strength") {
+                    "this has a `strength`"
+                } else {
+                    "this never yields"
+                };
+                self.checker.fail(
+                    Diagnostic::error(
+                        codes::CONFLICT,
+                        "`yield_drift` stands for a strength that the spring leaves out",
+                    )
+                    .at(self.fields.place_of("yield_drift"), "has no use")
+                    .at(self.fields.place_of("spring"), label)
+                    .help("remove it, or write the spring as `bilinear(hardening = 5%)`"),
+                )
+            }
+        }
+    }
+
+    fn collapse_drift(&mut self, law: &Law) -> Option<f64> {
+        match self.fields.is_given("collapse_drift") {
+            true => self.fields.number("collapse_drift"),
+            false if law.memory == 0 => Some(f64::INFINITY),
+            false => Some(self.default_ratio("collapse_drift")?[0].median()),
+        }
+    }
+
+    /// A force means nothing beside a mass that is only a guess.
+    fn refuse_forces(&mut self, arguments: &Fields) -> Option<()> {
+        let has_mass = |name: &&&str| {
+            arguments.quantity(name).is_some_and(|quantity| quantity.dimension.mass != 0)
+        };
+        let Some(name) = arguments.entries.keys().find(has_mass) else { return Some(()) };
+        self.checker.fail(
+            Diagnostic::error(
+                codes::MISSING_FIELD,
+                format!("`{name}` means nothing without the building's mass"),
+            )
+            .at(arguments.place_of(name), "nothing to compare this with")
+            .help(format!(
+                "add `mass = {}`, or give a strength as `yield_drift`",
+                PROPERTIES[0].example
+            )),
+        )
+    }
+}

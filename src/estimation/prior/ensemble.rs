@@ -1,0 +1,217 @@
+//! Equally likely models of the declared building, each run through the base record.
+
+use crate::dynamics::ensemble::{self, LANES};
+use crate::dynamics::{Model, Peaks, Request, Response, Shaking};
+use crate::estimation::linear::story_shears;
+use crate::estimation::{
+    CHECKPOINTS, Estimate, Growth, Histories, Layout, Problem, Sample, checkpoint_ends,
+};
+use crate::outcome::{Failure, Warning};
+use crate::probability::Draws;
+use crate::schema::{Field, Fields, Kind};
+use crate::signal::peak;
+use rayon::prelude::*;
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+pub const MODELS: Field = Field::optional(
+    "models",
+    Kind::Whole(1, 1_000_000),
+    "4096",
+    "How many models are drawn: by default 1,024. A building with no uncertainty needs only one.",
+);
+
+const DEFAULT_MODELS: usize = 1024;
+/// Models times stories, which the samples' memory grows with.
+const MOST_STORIES: usize = 2_000_000;
+/// Models times stories times samples: some minutes of work.
+const MOST_WORK: f64 = 1e11;
+/// Above this many models times stories, those that run together share the growth of their peaks.
+const MOST_OWN_GROWTHS: usize = 25_000;
+const NOTABLE_COLLAPSE: f64 = 0.001;
+
+fn models(options: &Fields) -> usize {
+    options.count("models").unwrap_or(DEFAULT_MODELS)
+}
+
+fn needs_base(method: &str) -> Failure {
+    Failure::new(
+        format!("{method} needs a record at the base"),
+        "add a sensor at `level = 0`, or use `auto`, `kalman` or `smoother`, which can do without",
+    )
+}
+
+pub fn accepts(method: &str, layout: &Layout, options: &Fields) -> Result<(), Failure> {
+    if layout.levels.first() != Some(&0) {
+        return Err(needs_base(&format!("`{method}`")));
+    }
+    let (models, most) = (models(options), MOST_STORIES / layout.heights.len());
+    if models > most {
+        return Err(Failure::new(
+            format!("{models} models of this building would not fit in memory"),
+            format!("ask for at most `models = {most}`"),
+        ));
+    }
+    Ok(())
+}
+
+pub struct Ensemble {
+    pub samples: Vec<Sample>,
+    /// For each model, the peak displacement that a sensor would show at each of the levels asked for.
+    pub readings: Vec<Vec<f64>>,
+    draws: Draws,
+}
+
+impl Ensemble {
+    pub fn run(problem: &Problem, options: &Fields, levels: &[usize]) -> Result<Self, Failure> {
+        let (shaking, variables) = (shaking(problem)?, problem.structure.variables());
+        let count = if variables.is_empty() { 1 } else { models(options) };
+        let (stories, length) = (problem.heights.len(), shaking.acceleration.len());
+        let most = (MOST_WORK / (stories * length) as f64) as usize;
+        if count > most {
+            return Err(Failure::new(
+                format!(
+                    "{count} models of {stories} stories would take too long over {length} samples"
+                ),
+                format!("ask for at most `models = {most}`, or shorten the record"),
+            ));
+        }
+        let draws = problem.sampler.draws("building", &variables, count);
+        let (checkpoints, band_pass) = (checkpoint_ends(length), problem.observations.band_pass());
+        let done = AtomicUsize::new(0);
+        let batch = |first: usize| {
+            let request = Request { checkpoints: &checkpoints, levels };
+            let responses = respond(problem, &draws, first..count.min(first + LANES), request)?;
+            let shared = (count * stories > MOST_OWN_GROWTHS).then(|| growth(&responses));
+            let outcome = |response: Response| {
+                let reading =
+                    |&level: &usize| peak(&band_pass.as_recorded(&response.displacement[level]));
+                let growth =
+                    shared.clone().unwrap_or_else(|| growth(std::slice::from_ref(&response)));
+                let readings: Vec<f64> = levels.iter().map(reading).collect();
+                (sample(response.peaks, 1.0 / count as f64, growth), readings)
+            };
+            let outcomes: Vec<_> = responses.into_iter().map(outcome).collect();
+            let finished = done.fetch_add(outcomes.len(), Ordering::Relaxed) + outcomes.len();
+            (problem.progress)(finished as f64 / count as f64);
+            Ok(outcomes)
+        };
+        // All batches are collected first, so that the failure reported does not depend on the threads.
+        let batches: Vec<Result<_, Failure>> =
+            (0..count).into_par_iter().step_by(LANES).map(batch).collect();
+        let batches: Vec<_> = batches.into_iter().collect::<Result<_, _>>()?;
+        let (samples, readings) = batches.into_iter().flatten().unzip();
+        Ok(Self { samples, readings, draws })
+    }
+
+    /// `what` ends a sentence that begins with the number of models. The histories are the most typical model's.
+    pub fn into_estimate(self, problem: &Problem, what: &str) -> Result<Estimate, Failure> {
+        let (typical, levels) = (self.typical(), Vec::from_iter(0..=problem.heights.len()));
+        let request = Request { checkpoints: &[], levels: &levels };
+        let Response { displacement, acceleration, .. } =
+            respond(problem, &self.draws, typical..typical + 1, request)?.swap_remove(0);
+        let mass =
+            problem.structure.mass.iter().map(|mass| mass.evaluate(&self.draws.row(typical)));
+        let shear = story_shears(&mass.collect::<Vec<_>>(), &acceleration);
+        let approach = match self.samples.len() {
+            1 => "One model of the building was run as declared.".into(),
+            count => format!("{count} models of the building {what}."),
+        };
+        Ok(Estimate {
+            warnings: Vec::from_iter(collapse_warning(&self.samples)),
+            samples: self.samples,
+            draws: self.draws,
+            histories: Some(Histories { displacement, acceleration, shear }),
+            approach: Some(approach),
+            ..Estimate::default()
+        })
+    }
+
+    /// The model whose peak drifts lie nearest the weighted mean. A mean of waveforms would cancel itself out.
+    fn typical(&self) -> usize {
+        let mean = |story: usize| {
+            self.samples.iter().map(|sample| sample.weight * sample.drift[story]).sum()
+        };
+        let means: Vec<f64> = (0..self.samples[0].drift.len()).map(mean).collect();
+        let distance = |sample: &Sample| -> f64 {
+            sample.drift.iter().zip(&means).map(|(drift, mean)| (drift - mean).abs()).sum::<f64>()
+                / sample.weight
+        };
+        let distances = self.samples.iter().map(distance).enumerate();
+        distances
+            .filter(|(_, distance)| !distance.is_nan())
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .map_or(0, |best| best.0)
+    }
+}
+
+fn collapse_warning(samples: &[Sample]) -> Option<Warning> {
+    let collapsed = samples.iter().filter(|sample| sample.collapsed);
+    let probability: f64 = collapsed.clone().map(|sample| sample.weight).sum();
+    let message = format!(
+        "{} of {} models collapsed, with {:.1}% of the weight; their peaks are those reached when they fell",
+        collapsed.count(),
+        samples.len(),
+        100.0 * probability
+    );
+    (probability >= NOTABLE_COLLAPSE).then(|| Warning::new("collapse", message))
+}
+
+fn shaking<'a>(problem: &Problem<'a>) -> Result<Shaking<'a>, Failure> {
+    let base = &problem.observations.base().ok_or_else(|| needs_base("the method"))?.motion;
+    Ok(Shaking {
+        step: problem.observations.step,
+        acceleration: &base.recorded,
+        velocity: &base.velocity,
+    })
+}
+
+fn respond(
+    problem: &Problem,
+    draws: &Draws,
+    rows: Range<usize>,
+    request: Request,
+) -> Result<Vec<Response>, Failure> {
+    let models: Vec<Model> =
+        rows.map(|row| problem.structure.realize(problem.heights, &draws.row(row))).collect();
+    ensemble::respond(&models, shaking(problem)?, request)
+}
+
+fn sample(peaks: Peaks, weight: f64, growth: Arc<Growth>) -> Sample {
+    let Peaks {
+        collapsed, drift, displacement, velocity, acceleration, shear, residual_drift, ..
+    } = peaks;
+    let growth = Some(growth);
+    Sample {
+        weight,
+        collapsed,
+        drift,
+        displacement,
+        velocity,
+        acceleration,
+        shear,
+        residual_drift,
+        growth,
+        ..Sample::default()
+    }
+}
+
+/// How the sum of these models' peaks grows.
+fn growth(responses: &[Response]) -> Arc<Growth> {
+    let shares = |so_far: fn(&Peaks) -> &[f32]| {
+        let mut sums = so_far(&responses[0].peaks).to_vec();
+        for response in &responses[1..] {
+            sums.iter_mut().zip(so_far(&response.peaks)).for_each(|(sum, peak)| *sum += peak);
+        }
+        let width = sums.len() / CHECKPOINTS;
+        let share = |(part, whole): (&f32, &f32)| if *whole > 0.0 { part / whole } else { 1.0 };
+        sums.chunks(width)
+            .map(|row| row.iter().zip(&sums[sums.len() - width..]).map(share).collect())
+            .collect()
+    };
+    Arc::new(Growth {
+        drift: shares(|peaks| &peaks.drift_so_far),
+        acceleration: shares(|peaks| &peaks.acceleration_so_far),
+    })
+}
