@@ -52,7 +52,12 @@ pub fn run(
             .iter()
             .filter_map(|channel| records.trace(histories, channel, is_withheld(channel)))
     });
-    ValidationReport { withheld: checks, leave_one_out, traces: traces.collect(), gaussian: None }
+    ValidationReport {
+        withheld: checks,
+        leave_one_out,
+        traces: traces.collect(),
+        gaussian: estimate.gaussian.clone(),
+    }
 }
 
 /// The same method, run without one of its sensors.

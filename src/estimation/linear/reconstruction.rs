@@ -162,7 +162,7 @@ pub fn run(pass: Pass, problem: &Problem, options: &Fields) -> Result<Estimate, 
         format!("intervals from its errors on {count} similar buildings")
     };
     if exact && count > 0 {
-        Gaussian::of(&observer, &nominal.model, pass, observations.step);
+        estimate.gaussian = Gaussian::of(&observer, &nominal.model, pass, observations.step);
     }
 
     let name = if pass == Pass::Filter { "A Kalman filter" } else { "A Kalman smoother" };
