@@ -143,19 +143,25 @@ impl Properties<'_, '_> {
         }
         let (taper, taper_text) = self.library("stiffness_taper", Dimension::NONE)?;
         let (scatter, scatter_text) = self.library("stiffness_scatter", Dimension::NONE)?;
+        let power = self.library("height_power", Dimension::NONE)?.0.swap_remove(0);
         self.list_default(
             "profile",
-            format!("a taper to {taper_text} at the roof, over height squared, * {scatter_text}"),
+            format!(
+                "a taper to {taper_text} at the roof, softer in tall stories, * {scatter_text}"
+            ),
         );
         let (total, mut below) = (self.heights.iter().sum::<f64>(), 0.0);
         let story = |((taper, scatter), height): ((Uncertain, Uncertain), &f64)| {
             let share = (below + 0.5 * height) / total;
             below += height;
-            taper
-                .times(share)
-                .combine(Operator::Add, (1.0 - share).into())
-                .times(scatter)
-                .times(1.0 / (height * height))
+            let tapered =
+                taper.times(share).combine(Operator::Add, (1.0 - share).into()).times(scatter);
+            match self.heights[0] / height {
+                1.0 => tapered,
+                ratio => {
+                    tapered.times(Uncertain::from(ratio).combine(Operator::Power, power.clone()))
+                }
+            }
         };
         Some(taper.into_iter().zip(scatter).zip(self.heights).map(story).collect())
     }
