@@ -5,9 +5,12 @@
 pub mod check;
 pub mod cli;
 pub mod dynamics;
+pub mod editor;
 pub mod estimation;
 pub mod ir;
+pub mod live;
 pub mod loss;
+pub mod manual;
 pub mod outcome;
 pub mod probability;
 pub mod records;
@@ -16,4 +19,5 @@ pub mod runtime;
 pub mod schema;
 pub mod signal;
 pub mod source;
+pub mod study;
 pub mod syntax;

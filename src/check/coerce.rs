@@ -4,7 +4,7 @@ use super::evaluate::Scope;
 use super::{Checker, codes, suggest};
 use crate::schema::{Dimension, Field, Kind, Name, Signature, Value};
 use crate::source::{Diagnostic, Place};
-use crate::syntax::{Expression, Form};
+use crate::syntax::{Element, Expression, Form};
 
 impl Checker<'_> {
     pub(super) fn coerce(
@@ -47,6 +47,13 @@ impl Checker<'_> {
                 Some(Value::Flag(word == "true"))
             }
             (Kind::Text, Form::Text(text)) => Some(Value::Text(text.clone())),
+            (Kind::Texts, Form::Text(text)) => Some(Value::Texts(vec![text.clone()])),
+            (Kind::Texts, Form::List(elements, None)) if !elements.is_empty() => {
+                let text = |form: &Form| {
+                    if let Form::Text(text) = form { Some(text.clone()) } else { None }
+                };
+                self.words_of(elements, field, |value| text(&value.form)).map(Value::Texts)
+            }
             (Kind::Choice(words), Form::Name(word)) => {
                 self.choose(word, words, field, place).map(|index| Value::Choice(words[index]))
             }
@@ -54,18 +61,11 @@ impl Checker<'_> {
                 Some(Value::Names(vec![Name { text: text.clone(), place }]))
             }
             (Kind::Names(_), Form::List(elements, None)) if !elements.is_empty() => {
-                let mut names = Vec::new();
-                for element in elements {
-                    let Form::Name(text) = &element.value.form else {
-                        return self.wrong_kind(&element.value, field);
-                    };
-                    let count = self.repeats(element, names.len())?;
-                    names.extend(std::iter::repeat_n(
-                        Name { text: text.clone(), place: element.value.place },
-                        count,
-                    ));
-                }
-                Some(Value::Names(names))
+                let name = |value: &Expression| {
+                    matches!(value.form, Form::Name(_))
+                        .then(|| Name { text: value.to_string(), place: value.place })
+                };
+                self.words_of(elements, field, name).map(Value::Names)
             }
             (Kind::Unit(dimension), Form::Unit(_) | Form::Name(_) | Form::Binary(..)) => {
                 self.unit_value(expression, field, dimension)
@@ -77,6 +77,22 @@ impl Checker<'_> {
         }
     }
 
+    /// The elements of a list of names or texts; `word` refuses those of another form.
+    fn words_of<T: Clone>(
+        &mut self,
+        elements: &[Element],
+        field: &Field,
+        word: impl Fn(&Expression) -> Option<T>,
+    ) -> Option<Vec<T>> {
+        let mut words = Vec::new();
+        for element in elements {
+            let word = word(&element.value).or_else(|| self.wrong_kind(&element.value, field))?;
+            let count = self.repeats(element, words.len())?;
+            words.extend(std::iter::repeat_n(word, count));
+        }
+        Some(words)
+    }
+
     /// Whether the value is written the way this kind is, whatever else may be wrong with it.
     fn has_form(&self, expression: &Expression, kind: &Kind) -> bool {
         if is_own_word(expression, kind) {
@@ -86,13 +102,16 @@ impl Checker<'_> {
         let value = self.follow(expression).map_or(expression, |binding| binding.value);
         match (kind, &value.form) {
             (_, Form::Broken)
-            | (Kind::Text, Form::Text(_))
+            | (Kind::Text | Kind::Texts, Form::Text(_))
             | (Kind::Wholes(..), Form::Range(..) | Form::List(_, None)) => true,
             (Kind::Whole(..) | Kind::Wholes(..), Form::Number(_, unit)) => unit.is_none(),
             (
                 Kind::Whole(..) | Kind::Wholes(..),
                 Form::Negative(_) | Form::Binary(..) | Form::Group(_),
             ) => true,
+            (Kind::Texts, Form::List(elements, None)) => {
+                elements.iter().all(|element| matches!(element.value.form, Form::Text(_)))
+            }
             (Kind::Names(_), Form::List(elements, None)) => {
                 elements.iter().all(|element| self.has_form(&element.value, &Kind::Name("")))
             }
@@ -122,8 +141,10 @@ impl Checker<'_> {
     }
 
     fn wrong_kind<T>(&mut self, expression: &Expression, field: &Field) -> Option<T> {
-        let (name, takes_text) =
-            (field.name, field.kind.alternatives().iter().any(|kind| matches!(kind, Kind::Text)));
+        let (name, takes_text) = (
+            field.name,
+            field.kind.alternatives().iter().any(|kind| matches!(kind, Kind::Text | Kind::Texts)),
+        );
         let (found, remedy) = match &expression.form {
             Form::Text(text) if !takes_text && !matches!(field.kind, Kind::Flag) => {
                 ("text", Some(format!("write it without quotes: `{name} = {text}`")))

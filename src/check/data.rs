@@ -28,7 +28,7 @@ pub struct DataFiles<'a> {
     /// `--data`.
     folder: Option<&'a Path>,
     loaded: BTreeMap<PathBuf, DataFile>,
-    pub inputs: Vec<Input>,
+    inputs: Vec<Input>,
 }
 
 impl<'a> DataFiles<'a> {
@@ -57,6 +57,11 @@ impl<'a> DataFiles<'a> {
 }
 
 impl Checker<'_> {
+    /// Every file read so far, the scenario first.
+    pub(super) fn inputs(&self) -> Vec<Input> {
+        self.program.inputs.iter().chain(&self.data.inputs).cloned().collect()
+    }
+
     /// The file that a text field names, checked against the field `sha256` if there is one.
     pub fn load(&mut self, fields: &Fields, field: &str) -> Option<DataFile> {
         self.load_pinned(fields, field, "sha256")

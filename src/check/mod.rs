@@ -18,13 +18,15 @@ pub mod sensors;
 mod settings;
 pub mod simulation;
 pub mod soil;
+pub mod study;
 pub mod suggest;
 pub mod table;
 mod units;
 pub mod variables;
+pub mod watch;
 
 pub use crate::source::codes;
 pub use block::{Block, Blocks, Limit, Requirement};
 pub use checker::Checker;
 pub use data::{DataFile, LARGEST_DATA_FILE};
-pub use scenario::{Checked, Depth, Request, check};
+pub use scenario::{Checked, Depth, Request, check, without_absolute_path};

@@ -4,11 +4,14 @@ use super::data::DataFiles;
 use super::program::{Program, written_path};
 use super::{
     Blocks, Checker, building, codes, estimators, loss, run, sensors, settings, simulation, soil,
+    study, watch,
 };
-use crate::ir::{Direction, Scenario};
+use crate::ir::{Direction, Input, Scenario};
 use crate::outcome::Warning;
+use crate::schema::Quantity;
 use crate::source::files::Files;
 use crate::source::{Diagnostic, Place};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 /// A scenario file, and what the command line adds to it.
@@ -38,13 +41,23 @@ pub struct Checked {
     pub diagnostics: Vec<Diagnostic>,
     /// `None` if there is an error, or only the fields were checked.
     pub scenario: Option<Scenario>,
+    /// The files that were read, even where there is an error.
+    pub inputs: Vec<Input>,
+    /// The value of each `let` that holds a quantity, by the place of its name; `None` where it is faulty.
+    pub values: BTreeMap<Place, Option<Quantity>>,
 }
 
 pub fn check(request: &Request, files: &dyn Files, depth: Depth) -> Checked {
     let mut diagnostics = Vec::new();
     let mut program = Program::load(&request.scenario, files, &mut diagnostics);
     if program.order.is_empty() {
-        return Checked { program, diagnostics, scenario: None };
+        return Checked {
+            program,
+            diagnostics,
+            scenario: None,
+            inputs: Vec::new(),
+            values: BTreeMap::new(),
+        };
     }
     diagnostics.extend(
         request.settings.iter().filter_map(|setting| settings::apply(&mut program, setting).err()),
@@ -66,9 +79,10 @@ pub fn check(request: &Request, files: &dyn Files, depth: Depth) -> Checked {
         scenario.iter().for_each(|scenario| has_something_to_compute(&mut checker, scenario));
     }
     let scenario = scenario.filter(|_| !checker.has_errors());
-    let mut diagnostics = checker.diagnostics;
+    let (inputs, values, mut diagnostics) =
+        (checker.inputs(), checker.variables.values, checker.diagnostics);
     diagnostics.sort_by_key(Diagnostic::place);
-    Checked { program, diagnostics, scenario }
+    Checked { program, diagnostics, scenario, inputs, values }
 }
 
 fn assemble(checker: &mut Checker, blocks: &Blocks, request: &Request) -> Scenario {
@@ -100,7 +114,9 @@ fn assemble(checker: &mut Checker, blocks: &Blocks, request: &Request) -> Scenar
     }
 
     let warning = |diagnostic: &Diagnostic| Warning::new(diagnostic.code.name, &diagnostic.message);
-    Scenario {
+    let mut scenario = Scenario {
+        study: None,
+        watch: None,
         expectations: run::expectations(checker),
         run,
         building,
@@ -109,14 +125,19 @@ fn assemble(checker: &mut Checker, blocks: &Blocks, request: &Request) -> Scenar
         instruments,
         estimators,
         loss,
-        defaults: std::mem::take(&mut checker.defaults),
-        inputs: checker.program.inputs.iter().chain(&checker.data.inputs).cloned().collect(),
+        defaults: Vec::new(),
+        inputs: Vec::new(),
         settings: request.settings.iter().map(|setting| without_absolute_path(setting)).collect(),
-        warnings: checker.diagnostics.iter().map(warning).collect(),
-    }
+        warnings: Vec::new(),
+    };
+    scenario.watch = watch::check(checker, blocks, &scenario);
+    scenario.study = study::check(checker, blocks, &scenario);
+    let warnings = checker.diagnostics.iter().map(warning).collect();
+    Scenario { defaults: checker.defaults.clone(), inputs: checker.inputs(), warnings, ..scenario }
 }
 
-fn without_absolute_path(setting: &str) -> String {
+/// A setting as a report records it.
+pub fn without_absolute_path(setting: &str) -> String {
     let Some((target, value)) = setting.split_once('=') else { return setting.into() };
     let path = written_path(value.trim().trim_matches('"'));
     match path.file_name().filter(|_| path.has_root()) {

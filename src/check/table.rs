@@ -1,6 +1,8 @@
 //! The one table of the language: every kind of block, every call and every error code.
 
-use super::{building, codes, distributions, estimators, loss, run, sensors, simulation, soil};
+use super::{
+    building, codes, distributions, estimators, loss, run, sensors, simulation, soil, study, watch,
+};
 use crate::schema::{BlockKind, Field, Kind, Signature};
 use crate::source::Code;
 
@@ -11,6 +13,8 @@ static AREAS: &[(&[&BlockKind], &[Code])] = &[
     (simulation::BLOCKS, simulation::CODES),
     (&[&estimators::ESTIMATOR], &[]),
     (loss::BLOCKS, loss::CODES),
+    (watch::BLOCKS, watch::CODES),
+    (study::BLOCKS, study::CODES),
     (&[&run::RUN], codes::GENERAL),
 ];
 

@@ -19,7 +19,7 @@ pub struct Variables<'a> {
     /// Those of one name in different files, the user's before the library's.
     declared: BTreeMap<&'a str, Vec<Binding<'a>>>,
     /// By the place of the name. `None` where it is faulty.
-    values: BTreeMap<Place, Option<Quantity>>,
+    pub values: BTreeMap<Place, Option<Quantity>>,
     /// Those being evaluated, outermost first.
     open: Vec<&'a Name>,
     /// The depth of the evaluator's recursion.

@@ -1,11 +1,18 @@
 //! The command line: the only code that prints or writes.
 
+mod authoring;
+mod export;
+mod lsp;
+mod origin;
 mod output;
 mod progress;
 pub mod record;
+mod review;
 mod run;
+mod study;
+mod watch;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use std::process::ExitCode;
 
 /// Estimates a building's response, damage and repair cost from its earthquake records.
@@ -24,6 +31,30 @@ enum Command {
     Check(run::CheckArguments),
     /// Show what a record file holds.
     Record(record::Arguments),
+    /// Run a report's scenario again, and name the input or figure that differs.
+    Verify(review::VerifyArguments),
+    /// Say what changed between two reports; exit with 1 if by more than sampling error.
+    Diff(review::DiffArguments),
+    /// Estimate while the records arrive.
+    Watch(watch::Arguments),
+    /// Run a scenario many times: over records, intensities, parameters or buildings.
+    Study(study::Arguments),
+    /// Rewrite scenarios in the one canonical layout, comments kept.
+    Fmt(authoring::FormatArguments),
+    /// Write a starter scenario.
+    New(authoring::NewArguments),
+    /// Show the manual for one word or error code.
+    Explain(authoring::ExplainArguments),
+    /// Serve an editor, by the Language Server Protocol on standard input and output.
+    Lsp {
+        /// Taken for the clients that pass it; there is no other transport.
+        #[arg(long)]
+        stdio: bool,
+    },
+    /// Print the JSON Schema of report.json.
+    Schema,
+    /// Print the completion script for a shell.
+    Completions { shell: clap_complete::Shell },
 }
 
 /// A fault in the input or a failed comparison: the text for standard error.
@@ -39,6 +70,22 @@ pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => run::check(&arguments),
+        Command::Verify(arguments) => review::verify(&arguments),
+        Command::Diff(arguments) => review::diff(&arguments),
+        Command::Watch(arguments) => watch::run(&arguments),
+        Command::Study(arguments) => study::run(&arguments),
+        Command::Fmt(arguments) => authoring::format(&arguments),
+        Command::New(arguments) => authoring::new(&arguments),
+        Command::Explain(arguments) => authoring::explain(&arguments),
+        Command::Lsp { .. } => lsp::serve(),
+        Command::Schema => output::print(&crate::report::figure::layout(
+            schemars::schema_for!(crate::report::Report).as_value(),
+        )),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "rtle", &mut script);
+            output::print(&String::from_utf8_lossy(&script))
+        }
         Command::Record(arguments) => record::run(&arguments)
             .map_err(|message| crate::source::printable(&message))
             .and_then(|text| output::print(&crate::source::printable(&text))),

@@ -1,8 +1,9 @@
 //! `rtle run` and `rtle check`.
 
-use super::{Fault, fault, output, progress};
+use super::{Fault, export, fault, output, progress};
 use crate::check::{self, Checked, Depth, Request};
 use crate::ir::Scenario;
+use crate::report::terminal;
 use crate::runtime::{self, Options, Outcome};
 use crate::source::files::Disk;
 use crate::source::{Diagnostic, Sources, printable};
@@ -78,7 +79,7 @@ pub fn rendered(sources: &Sources, diagnostics: &[Diagnostic]) -> String {
 }
 
 pub fn check(arguments: &CheckArguments) -> Result<(), Fault> {
-    let Checked { program, diagnostics, scenario } =
+    let Checked { program, diagnostics, scenario, .. } =
         check::check(&arguments.request(None), &Disk, Depth::Blocks);
     let shown = rendered(&program.sources, &diagnostics);
     if scenario.is_none() {
@@ -90,7 +91,8 @@ pub fn check(arguments: &CheckArguments) -> Result<(), Fault> {
 
 /// The scenario and its text, unless it has a fault.
 pub fn load(request: &Request) -> Result<(Scenario, Sources), Fault> {
-    let Checked { program, diagnostics, scenario } = check::check(request, &Disk, Depth::Runnable);
+    let Checked { program, diagnostics, scenario, .. } =
+        check::check(request, &Disk, Depth::Runnable);
     scenario
         .ok_or_else(|| rendered(&program.sources, &diagnostics))
         .map(|scenario| (scenario, program.sources))
@@ -106,12 +108,17 @@ pub fn run(arguments: &Arguments) -> Result<(), Fault> {
     arguments.threads.start()?;
     let request = arguments.scenario.request(arguments.seed);
     let (scenario, sources) = load(&request)?;
+    arguments.out.as_deref().map_or(Ok(()), export::prepare)?;
     let outcome = compute(&scenario, &sources, arguments.out.is_some())?;
     let report = &outcome.report;
     if let Some(folder) = &arguments.out {
-        output::write_all(folder, &[("report.json", &report.to_json())])?;
+        export::write(folder, &outcome, &request)?;
     }
-    output::print(&report.to_json())?;
+    output::print(&if arguments.json {
+        report.to_json()
+    } else {
+        terminal::summary(report, output::has_colour(&std::io::stdout()))
+    })?;
     match runtime::unmet_expectations(&scenario, report).as_slice() {
         [] => Ok(()),
         unmet => Err(rendered(&sources, unmet)),

@@ -57,6 +57,10 @@ pub struct Sample {
     pub residual_drift: Vec<f64>,
     /// N/m, stories 1..n, from methods that identify it.
     pub stiffness: Vec<f64>,
+    /// Park and Ang's damage index of each of the frame's members, in their order.
+    pub padi: Vec<f64>,
+    /// Peak shear over shear strength of each member.
+    pub shear_ratio: Vec<f64>,
     /// Samples may share one.
     pub growth: Option<Arc<Growth>>,
 }

@@ -7,6 +7,7 @@ mod extended_kalman;
 pub mod identification;
 mod kalman;
 pub mod linear;
+pub mod members;
 mod mirc;
 mod modal;
 mod particle_filter;

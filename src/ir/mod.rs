@@ -5,6 +5,8 @@ pub mod loss;
 pub mod sensors;
 pub mod simulation;
 pub mod soil;
+pub mod study;
+pub mod watch;
 
 use crate::outcome::Warning;
 use crate::probability::Sampler;
@@ -25,6 +27,8 @@ pub struct Scenario {
     /// The first drives damage and loss. Empty where there is no building.
     pub estimators: Vec<Estimator>,
     pub loss: loss::LossModel,
+    pub study: Option<study::Study>,
+    pub watch: Option<watch::Watch>,
     pub expectations: Vec<Expectation>,
     pub defaults: Vec<DefaultTaken>,
     /// Every file read, the scenario first.

@@ -1,7 +1,7 @@
 //! The response as each estimator sees it.
 
 use super::identification::IdentifiedReport;
-use super::validation::ValidationReport;
+use super::validation::{Check, SensorCheck, ValidationReport};
 use crate::estimation::{Estimate, Sample};
 use crate::ir::Direction;
 use crate::probability::Summary;
@@ -83,6 +83,29 @@ impl EstimateReport {
 }
 
 impl ResponseReport {
+    /// Every comparison with a sensor that the method did not see: the kind of test, the sensor and the quantity.
+    pub fn checks(&self) -> Vec<(&'static str, &SensorCheck, String, &Check)> {
+        let mut checks = Vec::new();
+        for (test, sensors) in [
+            ("withheld", &self.validation.withheld),
+            ("leave one out", &self.validation.leave_one_out),
+        ] {
+            for sensor in sensors {
+                let motions = [
+                    ("displacement", &sensor.displacement),
+                    ("acceleration", &sensor.acceleration),
+                ];
+                checks.extend(motions.into_iter().filter_map(|(quantity, check)| {
+                    Some((test, sensor, quantity.into(), check.as_ref()?))
+                }));
+                checks.extend(sensor.stories.iter().map(|story| {
+                    (test, sensor, format!("drift of story {}", story.story), &story.drift)
+                }));
+            }
+        }
+        checks
+    }
+
     pub fn new(estimate: &Estimate, validation: ValidationReport) -> Self {
         let samples = &estimate.samples;
         let summaries = |peaks: fn(&Sample) -> &Vec<f64>| -> Vec<Summary> {

@@ -1,15 +1,22 @@
 //! The report, and the forms it is shown in.
 
+mod answer;
+pub mod compare;
 pub mod estimates;
 pub mod figure;
+pub mod frame;
 pub mod identification;
 pub mod loss;
+mod properties;
 pub mod records;
 pub mod simulation;
 pub mod soil;
+pub mod tables;
+pub mod terminal;
 pub mod validation;
+pub mod words;
 
-use crate::ir::{DefaultTaken, Input, UnitSystem};
+use crate::ir::{DefaultTaken, Direction, Input, UnitSystem};
 use crate::outcome::Warning;
 use estimates::EstimateReport;
 use indexmap::IndexMap;
@@ -32,6 +39,8 @@ pub struct Report {
     pub units: UnitSystem,
     pub provenance: Provenance,
     pub building: Option<BuildingReport>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub frames: Vec<frame::FrameReport>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub soil: BTreeMap<String, soil::SoilReport>,
     pub records: Option<records::RecordsReport>,
@@ -102,6 +111,12 @@ impl Report {
     /// The name and the result of the estimator that drives damage and loss.
     pub fn leading(&self) -> Option<(&String, &EstimateReport)> {
         self.estimates.first()
+    }
+
+    /// What the true building did, where the readings are simulated.
+    pub fn truth(&self, direction: Direction) -> Option<&simulation::Truth> {
+        let simulation = self.simulation.as_ref()?;
+        if direction == Direction::X { simulation.x.as_ref() } else { simulation.y.as_ref() }
     }
 
     /// The report as a JSON value, with the keys that do not apply left out.

@@ -7,8 +7,8 @@ use crate::estimation::{self, Estimate, Layout, Problem};
 use crate::ir::building::Building;
 use crate::ir::{Direction, Estimator, Scenario};
 use crate::outcome::{Failure, Warning};
-use crate::report::Attachment;
 use crate::report::estimates::{EstimateReport, ResponseReport};
+use crate::report::{Attachment, tables};
 use crate::schema::{Fields, Value};
 use indexmap::IndexMap;
 
@@ -55,7 +55,18 @@ pub fn run(
         let mut report = EstimateReport::new(estimator.method);
         for along in &observed.building {
             let (estimate, response) = runner.estimate(estimator, along, warnings)?;
-            let _ = &mut simulated;
+            if let Some(simulated) = &mut simulated {
+                simulated.score(&estimator.name, along.direction, &estimate);
+            }
+            if let Some(histories) = estimate.histories.as_ref().filter(|_| options.export) {
+                let name = format!("histories_{}_{}.csv", estimator.name, along.direction.name());
+                estimated.attachments.push(tables::histories(
+                    name,
+                    histories,
+                    &building.heights,
+                    along.seen.step,
+                ));
+            }
             report.set(along.direction, response);
             if index == 0 {
                 estimated.leading.push((along.direction, estimate));
@@ -140,7 +151,7 @@ fn solve(method: &str, problem: &Problem, options: &Fields) -> Result<Estimate, 
         message: format!("with the faulty sensors left out, {}", failure.message),
         ..failure
     })?;
-    let estimate = (method.run)(problem, options)?;
+    let mut estimate = (method.run)(problem, options)?;
     let is_finite = estimate.samples.iter().all(|sample| {
         let peaks = [
             &sample.drift,
@@ -158,5 +169,6 @@ fn solve(method: &str, problem: &Problem, options: &Fields) -> Result<Estimate, 
             "check the building's properties and the records' units, or choose another method",
         ));
     }
+    estimation::members::complete(problem, &mut estimate);
     Ok(estimate)
 }

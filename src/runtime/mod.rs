@@ -2,6 +2,7 @@
 
 mod estimates;
 mod expectations;
+pub mod frame;
 pub mod loss;
 pub mod observations;
 mod pipeline;

@@ -1,9 +1,9 @@
 //! The stages of a run, in order.
 
-use super::{Halt, estimates, expectations, loss, observations, simulation, soil};
+use super::{Halt, estimates, expectations, frame, loss, observations, simulation, soil};
 use crate::estimation::checkpoint_ends;
-use crate::ir::Scenario;
 use crate::ir::building::Building;
+use crate::ir::{Direction, Scenario};
 use crate::outcome::{Failure, Warning};
 use crate::report::{Attachment, BuildingReport, FORMAT, Provenance, Report, figure};
 
@@ -51,9 +51,19 @@ pub fn run(scenario: &Scenario, options: Options) -> Result<Outcome, Halt> {
         }),
         ..loss::Response::default()
     };
-    let loss = loss::run(scenario, &response, &stage("damage and loss"), &mut warnings)?;
+    let mut loss = loss::run(scenario, &response, &stage("damage and loss"), &mut warnings)?;
 
+    let frame_along = |direction| {
+        let estimate = response
+            .posterior
+            .iter()
+            .find(|(along, _)| *along == direction)
+            .map(|(_, estimate)| *estimate);
+        frame::report(scenario.building.as_ref()?, direction, estimate)
+    };
+    let attachments = [estimated.attachments, std::mem::take(&mut loss.attachments)].concat();
     let mut report = Report {
+        frames: Direction::BOTH.into_iter().filter_map(frame_along).collect(),
         soil,
         records: observed.report,
         simulation: simulated.map(|simulated| simulated.report),
@@ -64,7 +74,7 @@ pub fn run(scenario: &Scenario, options: Options) -> Result<Outcome, Halt> {
         ..heading(scenario)
     };
     report.expectations = expectations::evaluate(scenario, &all_finite(&report)?);
-    Ok(Outcome { report, attachments: estimated.attachments })
+    Ok(Outcome { report, attachments })
 }
 
 /// What is known before anything is computed.

@@ -124,6 +124,8 @@ pub enum Kind {
     /// `true` or `false`.
     Flag,
     Text,
+    /// One text, or a list of them.
+    Texts,
     /// One of these words.
     Choice(&'static [&'static str]),
     /// The name of a block of this kind, perhaps with a part: `partitions.visible`. The block's checker resolves it.
@@ -228,6 +230,7 @@ impl Kind {
             Self::Whole(least, most) => format!("a whole number from {least} to {most}"),
             Self::Wholes(..) => "a whole number, a range or a list of them".into(),
             Self::Text => "text in quotes".into(),
+            Self::Texts => "text in quotes, or a list of such".into(),
             Self::Name(kind) => format!("the name of {}", with_article(kind)),
             Self::Names(kind) => format!("the name of {}, or a list of them", with_article(kind)),
             Self::Unit(Some(dimension)) => format!("a unit for {}", dimension.describe().0),

@@ -88,6 +88,7 @@ pub enum Value {
     Wholes(Vec<i64>),
     Flag(bool),
     Text(String),
+    Texts(Vec<String>),
     Choice(&'static str),
     Names(Vec<Name>),
     Unit(Unit),
@@ -166,6 +167,10 @@ impl Fields {
 
     pub fn text(&self, name: &str) -> Option<&str> {
         if let Value::Text(text) = self.value(name)? { Some(text) } else { None }
+    }
+
+    pub fn texts(&self, name: &str) -> Option<&[String]> {
+        if let Value::Texts(texts) = self.value(name)? { Some(texts) } else { None }
     }
 
     pub fn choice(&self, name: &str) -> Option<&'static str> {

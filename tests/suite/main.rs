@@ -6,4 +6,6 @@ mod identification;
 mod loss;
 mod reconstruction;
 mod records;
+mod study;
 mod support;
+mod watch;

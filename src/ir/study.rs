@@ -1,0 +1,4 @@
+//! The `study` block.
+
+#[derive(Debug, Clone)]
+pub struct Study {}

@@ -1,0 +1,4 @@
+//! The `watch` block.
+
+#[derive(Debug, Clone)]
+pub struct Watch {}

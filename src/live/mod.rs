@@ -1,0 +1,1 @@
+//! Estimates while the records arrive.

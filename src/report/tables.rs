@@ -1,0 +1,285 @@
+//! The report as CSV tables, in SI.
+
+use super::estimates::ResponseReport;
+use super::{Attachment, Report};
+use crate::estimation::Histories;
+use crate::probability::Summary;
+use std::fmt::Write;
+
+pub enum Cell {
+    Text(String),
+    Number(f64),
+    Empty,
+}
+
+impl From<&str> for Cell {
+    fn from(text: &str) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl From<&String> for Cell {
+    fn from(text: &String) -> Self {
+        Self::Text(text.clone())
+    }
+}
+
+impl From<f64> for Cell {
+    fn from(number: f64) -> Self {
+        Self::Number(number)
+    }
+}
+
+impl From<usize> for Cell {
+    fn from(number: usize) -> Self {
+        Self::Number(number as f64)
+    }
+}
+
+impl<T: Into<Cell>> From<Option<T>> for Cell {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Empty, Into::into)
+    }
+}
+
+/// Text as a CSV field that no spreadsheet takes for a formula, whichever separator it assumes.
+pub fn text_field(text: &str) -> String {
+    let mut safe = String::new();
+    let mut starts_cell = true;
+    for character in
+        text.chars().map(|character| if character.is_control() { ' ' } else { character })
+    {
+        if starts_cell && "=+-@＝＋－＠".contains(character) {
+            safe.push('\'');
+        }
+        starts_cell =
+            character == ';' || starts_cell && (character.is_whitespace() || character == '"');
+        safe.push(character);
+    }
+    if safe.contains([',', '"', ';']) { format!("\"{}\"", safe.replace('"', "\"\"")) } else { safe }
+}
+
+/// A CSV file; `None` if it would have no rows.
+pub fn table(
+    name: &str,
+    header: &str,
+    rows: impl IntoIterator<Item = Vec<Cell>>,
+) -> Option<Attachment> {
+    let field = |cell: &Cell| match cell {
+        Cell::Text(text) => text_field(text),
+        Cell::Number(number) => number.to_string(),
+        Cell::Empty => String::new(),
+    };
+    let body: String = rows
+        .into_iter()
+        .map(|row| row.iter().map(field).collect::<Vec<_>>().join(",") + "\n")
+        .collect();
+    (!body.is_empty()).then(|| Attachment { name: name.into(), text: format!("{header}\n{body}") })
+}
+
+pub const STATISTICS: &str = "mean,std,p05,p10,p50,p90,p95";
+
+/// The leading cells, then those of [`STATISTICS`].
+pub fn with_statistics(mut cells: Vec<Cell>, summary: &Summary) -> Vec<Cell> {
+    let Summary { mean, std, p05, p10, p50, p90, p95 } = *summary;
+    cells.extend([mean, std, p05, p10, p50, p90, p95].map(Cell::from));
+    cells
+}
+
+/// Each quantity with its unit, and whether it belongs to stories or to levels.
+fn quantities(response: &ResponseReport) -> [(&'static str, &'static str, bool, &[Summary]); 7] {
+    [
+        ("drift", "ratio", true, &response.drift),
+        ("displacement", "m", false, &response.displacement),
+        ("acceleration", "m/s^2", false, &response.acceleration),
+        ("velocity", "m/s", false, &response.velocity),
+        ("shear", "N", true, &response.shear),
+        ("residual_drift", "ratio", true, &response.residual_drift),
+        ("stiffness", "N/m", true, &response.stiffness),
+    ]
+}
+
+fn response(report: &Report) -> Option<Attachment> {
+    let mut rows = Vec::new();
+    for (name, estimate) in &report.estimates {
+        for (direction, response) in estimate.directions() {
+            for (quantity, unit, of_stories, summaries) in quantities(response) {
+                rows.extend(summaries.iter().enumerate().map(|(index, summary)| {
+                    let (story, level) =
+                        (of_stories.then_some(index + 1), (!of_stories).then_some(index));
+                    with_statistics(
+                        vec![
+                            name.into(),
+                            (&estimate.method).into(),
+                            direction.name().into(),
+                            quantity.into(),
+                            unit.into(),
+                            story.into(),
+                            level.into(),
+                        ],
+                        summary,
+                    )
+                }));
+            }
+        }
+    }
+    table(
+        "response.csv",
+        &format!("estimator,method,direction,quantity,unit,story,level,{STATISTICS}"),
+        rows,
+    )
+}
+
+fn withheld(report: &Report) -> Option<Attachment> {
+    let mut rows = Vec::new();
+    for (name, estimate) in &report.estimates {
+        for (direction, response) in estimate.directions() {
+            for (test, sensor, quantity, check) in response.checks() {
+                let scores = check
+                    .scores
+                    .as_ref()
+                    .map(|scores| [scores.prp, scores.prn, scores.pra, scores.nrms]);
+                let mut row = vec![
+                    name.into(),
+                    direction.name().into(),
+                    test.into(),
+                    (&sensor.sensor).into(),
+                    (&quantity).into(),
+                    check.measured.into(),
+                    check.estimated.p50.into(),
+                ];
+                row.push(check.covered.map(usize::from).into());
+                row.extend((0..4).map(|index| Cell::from(scores.map(|scores| scores[index]))));
+                rows.push(row);
+            }
+        }
+    }
+    table(
+        "validation.csv",
+        "estimator,direction,test,sensor,quantity,measured,estimated,covered,prp,prn,pra,nrms",
+        rows,
+    )
+}
+
+fn loss(report: &Report) -> Vec<Option<Attachment>> {
+    let Some(loss) = &report.loss.loss else { return Vec::new() };
+    let levels = loss.levels.iter().map(|level| {
+        vec![
+            (&level.name).into(),
+            level.probability.into(),
+            level.error.into(),
+            level.governing.as_ref().into(),
+        ]
+    });
+    let damage = loss.locations.iter().flat_map(|place| {
+        place.states.iter().map(|state| {
+            let (direction, member) = (place.direction.as_ref(), place.member.as_ref());
+            vec![
+                (&place.inventory).into(),
+                (&place.assembly).into(),
+                place.story.into(),
+                direction.into(),
+                member.into(),
+                (&state.name).into(),
+                state.probability.into(),
+            ]
+        })
+    });
+    let totals = [
+        ("cost", report.loss.cost),
+        ("cost_ratio", report.loss.cost_ratio),
+        ("prior_cost", loss.prior.as_ref().and_then(|prior| prior.cost)),
+    ];
+    let totals = totals
+        .into_iter()
+        .filter_map(|(name, summary)| Some(with_statistics(vec![name.into()], &summary?)));
+    let by_assembly = loss
+        .costs
+        .iter()
+        .flat_map(|costs| &costs.by_assembly)
+        .map(|part| vec![(&part.name).into(), part.mean.into(), part.variance_share.into()]);
+    let by_story = loss
+        .costs
+        .iter()
+        .flat_map(|costs| costs.by_story.iter().enumerate())
+        .map(|(index, mean)| vec![(index + 1).into(), (*mean).into()]);
+    let growth = loss
+        .growth
+        .iter()
+        .flat_map(|growth| growth.times.iter().zip(&growth.cost))
+        .map(|(time, cost)| with_statistics(vec![(*time).into()], cost));
+    vec![
+        table("performance.csv", "level,probability,standard_error,governing", levels),
+        table("damage.csv", "inventory,assembly,story,direction,member,state,probability", damage),
+        table("cost.csv", &format!("figure,{STATISTICS}"), totals),
+        table("cost_by_assembly.csv", "assembly,mean,variance_share", by_assembly),
+        table("cost_by_story.csv", "story,mean", by_story),
+        table("cost_growth.csv", &format!("time,{STATISTICS}"), growth),
+    ]
+}
+
+pub fn tables(report: &Report) -> Vec<Attachment> {
+    let periods = report
+        .building
+        .iter()
+        .flat_map(|building| building.periods.iter().enumerate())
+        .map(|(index, period)| vec![(index + 1).into(), (*period).into()]);
+    let general =
+        [table("periods.csv", "mode,period", periods), response(report), withheld(report)];
+    general.into_iter().chain(loss(report)).flatten().collect()
+}
+
+/// One estimator's best estimate at every sample.
+pub fn histories(name: String, histories: &Histories, heights: &[f64], step: f64) -> Attachment {
+    let drifts: Vec<Vec<f64>> = heights
+        .iter()
+        .enumerate()
+        .take(histories.displacement.len().saturating_sub(1))
+        .map(|(story, height)| histories.drift(story, *height))
+        .collect();
+    let groups = [
+        ("drift", 1, &drifts),
+        ("displacement", 0, &histories.displacement),
+        ("acceleration", 0, &histories.acceleration),
+        ("shear", 1, &histories.shear),
+    ];
+    let columns: Vec<(String, &Vec<f64>)> = groups
+        .into_iter()
+        .flat_map(|(quantity, first, columns)| {
+            columns
+                .iter()
+                .enumerate()
+                .map(move |(index, column)| (format!("{quantity}_{}", index + first), column))
+        })
+        .collect();
+    let mut text =
+        columns.iter().fold(String::from("time"), |header, (name, _)| header + "," + name);
+    for sample in 0..columns.iter().map(|(_, column)| column.len()).min().unwrap_or(0) {
+        // Single precision prints in fewer digits, and is still far finer than any record.
+        _ = write!(text, "\n{}", (sample as f64 * step) as f32);
+        columns.iter().for_each(|(_, column)| _ = write!(text, ",{:e}", column[sample] as f32));
+    }
+    Attachment { name, text: text + "\n" }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_text_can_start_a_formula() {
+        let fields = ["=1+1", " @SUM(A1)", "\t-2", "a;=cmd()", "say \"hi\", twice", "B.10.41-a"]
+            .map(text_field);
+        assert_eq!(
+            fields,
+            [
+                "'=1+1",
+                " '@SUM(A1)",
+                " '-2",
+                "\"a;'=cmd()\"",
+                "\"say \"\"hi\"\", twice\"",
+                "B.10.41-a"
+            ]
+        );
+    }
+}

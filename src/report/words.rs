@@ -1,0 +1,144 @@
+//! Figures as people read them. None is given more digits than an estimate deserves.
+
+use crate::ir::UnitSystem;
+use crate::schema::units::{FOOT, GRAVITY, INCH, POUND_FORCE};
+
+/// Rounded to this many significant digits, with thousands separated by commas.
+pub fn significant(value: f64, digits: usize) -> String {
+    let scientific = format!("{value:.*e}", digits.saturating_sub(1));
+    let exponent: i64 =
+        scientific.rsplit('e').next().and_then(|exponent| exponent.parse().ok()).unwrap_or(0);
+    if value == 0.0 {
+        return "0".into();
+    }
+    if !(-5..15).contains(&exponent) {
+        return scientific;
+    }
+    let decimals = (digits as i64 - 1 - exponent).max(0) as usize;
+    let mut text = format!("{:.decimals$}", scientific.parse::<f64>().unwrap_or(value));
+    let whole = text.find('.').unwrap_or(text.len());
+    for position in (usize::from(value < 0.0) + 1..whole)
+        .rev()
+        .filter(|position| (whole - position).is_multiple_of(3))
+    {
+        text.insert(position, ',');
+    }
+    text
+}
+
+/// A ratio such as a drift, in percent.
+pub fn percent(ratio: f64) -> String {
+    format!("{}%", significant(100.0 * ratio, if ratio.abs() < 0.00995 { 2 } else { 3 }))
+}
+
+/// A probability in whole percent. A finite sample never shows certainty.
+pub fn chance(probability: f64) -> String {
+    match (100.0 * probability).round() {
+        ..=0.0 => "<1%".into(),
+        100.0.. => ">99%".into(),
+        whole => format!("{whole}%"),
+    }
+}
+
+/// An amount in a currency, or with none a share of the replacement cost.
+pub fn money(amount: f64, currency: Option<&str>) -> String {
+    currency.map_or_else(
+        || percent(amount),
+        |currency| format!("{} {currency}", significant(amount, 3)),
+    )
+}
+
+/// A name as prose.
+pub fn spaced(name: &str) -> String {
+    name.replace('_', " ")
+}
+
+pub fn count(number: usize, noun: &str) -> String {
+    format!(
+        "{} {noun}{}",
+        significant(number as f64, number.to_string().len()),
+        if number == 1 { "" } else { "s" }
+    )
+}
+
+/// A unit that figures are shown in.
+#[derive(Debug, Clone, Copy)]
+pub struct Shown {
+    pub symbol: &'static str,
+    /// One of it, in SI.
+    pub size: f64,
+}
+
+impl Shown {
+    pub const PERCENT: Self = Self { symbol: "%", size: 0.01 };
+    pub const GRAVITY: Self = Self { symbol: "g", size: GRAVITY };
+    pub const SECOND: Self = Self { symbol: "s", size: 1.0 };
+    pub const HERTZ: Self = Self { symbol: "Hz", size: 1.0 };
+
+    pub fn text(self, value: f64) -> String {
+        if self.symbol == "%" {
+            percent(value)
+        } else {
+            format!("{} {}", significant(value / self.size, 3), self.symbol)
+        }
+    }
+}
+
+impl UnitSystem {
+    fn pick(self, si: (&'static str, f64), us: (&'static str, f64)) -> Shown {
+        let (symbol, size) = if self == Self::Si { si } else { us };
+        Shown { symbol, size }
+    }
+
+    pub fn length(self) -> Shown {
+        self.pick(("m", 1.0), ("ft", FOOT))
+    }
+
+    pub fn displacement(self) -> Shown {
+        self.pick(("mm", 0.001), ("in", INCH))
+    }
+
+    pub fn velocity(self) -> Shown {
+        self.pick(("m/s", 1.0), ("ft/s", FOOT))
+    }
+
+    pub fn force(self) -> Shown {
+        self.pick(("kN", 1e3), ("kip", 1e3 * POUND_FORCE))
+    }
+
+    pub fn stiffness(self) -> Shown {
+        self.pick(("MN/m", 1e6), ("kip/in", 1e3 * POUND_FORCE / INCH))
+    }
+}
+
+/// Lines of at most `width` characters, broken at spaces; a longer word keeps a line to itself.
+pub fn wrap(text: &str, width: usize) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_ascii_whitespace() {
+        match lines.last_mut().filter(|line| line.chars().count() + word.chars().count() < width) {
+            Some(line) => *line += &format!(" {word}"),
+            None => lines.push(word.into()),
+        }
+    }
+    lines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_carries_into_the_next_power_of_ten() {
+        let shown = [999.6, 1_234_567.0, -123_456.0, 0.009_996, 0.0, 2.5e-9]
+            .map(|value| significant(value, 3));
+        assert_eq!(shown, ["1,000", "1,230,000", "-123,000", "0.0100", "0", "2.50e-9"]);
+    }
+
+    #[test]
+    fn a_probability_is_never_shown_as_certain() {
+        assert_eq!(
+            [0.0, 0.004, 0.5, 0.996, 1.0].map(chance),
+            ["<1%", "<1%", "50%", ">99%", ">99%"]
+        );
+    }
+}
