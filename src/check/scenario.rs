@@ -91,7 +91,10 @@ fn assemble(checker: &mut Checker, blocks: &Blocks, request: &Request) -> Scenar
     let soils = soil::check(checker, blocks, building.as_mut());
     let simulation = simulation::check(checker, blocks, building.as_ref());
     let is_simulated = simulation::BLOCKS.iter().any(|kind| blocks.first(kind).is_some());
-    let instruments = sensors::check(checker, blocks, building.as_ref(), &soils, is_simulated);
+    let mut instruments = sensors::check(checker, blocks, building.as_ref(), &soils, is_simulated);
+    if let Some(simulation) = &simulation {
+        simulation::connect(checker, simulation, &mut instruments);
+    }
 
     let seen = estimators::seen_levels(&instruments, &soils);
     let sensors_written = blocks.0.iter().filter(|block| block.kind.name == "sensor").count();
