@@ -3,7 +3,7 @@
 use super::origin::{self, Origin};
 use super::{Fault, fault, output};
 use crate::check::Request;
-use crate::report::tables;
+use crate::report::{page, tables};
 use crate::runtime::Outcome;
 use std::path::Path;
 
@@ -20,7 +20,7 @@ pub fn prepare(folder: &Path) -> Result<(), Fault> {
 pub fn write(folder: &Path, outcome: &Outcome, request: &Request) -> Result<(), Fault> {
     prepare(folder)?;
     let (report, tables) = (&outcome.report, tables::tables(&outcome.report));
-    let (json, page) = (report.to_json(), String::new());
+    let (json, page) = (report.to_json(), page::render(report));
     let mut files: Vec<(&str, &str)> = tables
         .iter()
         .chain(&outcome.attachments)

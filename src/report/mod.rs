@@ -7,6 +7,7 @@ pub mod figure;
 pub mod frame;
 pub mod identification;
 pub mod loss;
+pub mod page;
 mod properties;
 pub mod records;
 pub mod simulation;

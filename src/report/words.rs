@@ -1,6 +1,7 @@
 //! Figures as people read them. None is given more digits than an estimate deserves.
 
 use crate::ir::UnitSystem;
+use crate::probability::Summary;
 use crate::schema::units::{FOOT, GRAVITY, INCH, POUND_FORCE};
 
 /// Rounded to this many significant digits, with thousands separated by commas.
@@ -74,6 +75,13 @@ impl Shown {
     pub const GRAVITY: Self = Self { symbol: "g", size: GRAVITY };
     pub const SECOND: Self = Self { symbol: "s", size: 1.0 };
     pub const HERTZ: Self = Self { symbol: "Hz", size: 1.0 };
+
+    /// The median, and the 90% interval where there is one.
+    pub fn interval(self, summary: &Summary) -> String {
+        let end = |value: f64| significant(value / self.size, if summary.p95 > 1.2 * summary.p05 { 2 } else { 3 });
+        let median = self.text(summary.p50);
+        if summary.std > 0.0 { format!("{median} ({} to {})", end(summary.p05), end(summary.p95)) } else { median }
+    }
 
     pub fn text(self, value: f64) -> String {
         if self.symbol == "%" {
