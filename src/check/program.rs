@@ -23,7 +23,7 @@ pub fn library() -> impl Iterator<Item = (&'static str, &'static str)> {
     })
 }
 
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub struct Program {
     pub sources: Sources,
     /// One for each of the sources.

@@ -11,6 +11,7 @@ use crate::outcome::Warning;
 use crate::schema::Quantity;
 use crate::source::files::Files;
 use crate::source::{Diagnostic, Place};
+use crate::syntax::Statement;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -33,6 +34,8 @@ pub enum Depth {
     Blocks,
     /// Also that there is something to compute.
     Runnable,
+    /// The same for one run of a study, which leaves the `study` block out.
+    InStudy,
 }
 
 pub struct Checked {
@@ -63,6 +66,10 @@ pub fn check(request: &Request, files: &dyn Files, depth: Depth) -> Checked {
         request.settings.iter().filter_map(|setting| settings::apply(&mut program, setting).err()),
     );
 
+    for module in program.modules.iter_mut().filter(|_| depth == Depth::InStudy) {
+        module.tree.items.retain(|item| !matches!(&item.statement, Statement::Block(block) if block.kind.text == "study"));
+    }
+
     let data = DataFiles::new(files, request.data.as_deref());
     let mut checker = Checker {
         program: &program,
@@ -75,7 +82,7 @@ pub fn check(request: &Request, files: &dyn Files, depth: Depth) -> Checked {
     checker.check_variables();
     let blocks = checker.blocks();
     let scenario = (depth != Depth::Fields).then(|| assemble(&mut checker, &blocks, request));
-    if depth == Depth::Runnable && !checker.has_errors() {
+    if matches!(depth, Depth::Runnable | Depth::InStudy) && !checker.has_errors() {
         scenario.iter().for_each(|scenario| has_something_to_compute(&mut checker, scenario));
     }
     let scenario = scenario.filter(|_| !checker.has_errors());

@@ -75,6 +75,17 @@ impl Setting<'_> {
             .help(remedy)
     }
 
+    /// Whether the value is meant as text, where the field takes other things too.
+    fn is_bare_text(&self, kind: &Kind) -> bool {
+        let written = self.text[self.value_start..].trim();
+        let is_other = written.starts_with('[')
+            || written.parse::<i64>().is_ok()
+            || kind.words().contains(&written);
+        matches!(kind, Kind::Text)
+            || !is_other
+                && kind.alternatives().iter().any(|kind| matches!(kind, Kind::Text | Kind::Texts))
+    }
+
     fn value(&self, is_text: bool) -> Result<Expression, Diagnostic> {
         let written = self.text[self.value_start..].trim();
         // The shell has usually eaten the quotes.
@@ -116,11 +127,9 @@ impl Setting<'_> {
             let block = self.choose(candidates, &mut path, &kinds, field)?;
             let kind = kinds.iter().find(|kind| kind.name == block.kind.text);
             if path.is_empty() {
-                let is_text = kind.is_some_and(|kind| {
-                    kind.fields
-                        .iter()
-                        .any(|known| known.name == field && matches!(known.kind, Kind::Text))
-                });
+                let known =
+                    kind.and_then(|kind| kind.fields.iter().find(|known| known.name == field));
+                let is_text = known.is_some_and(|known| self.is_bare_text(&known.kind));
                 let statement = Statement::Field(self.name(field), self.value(is_text)?);
                 block.items.retain(|item| !matches!(&item.statement, Statement::Field(name, _) if name.text == field));
                 block.items.push(Item { statement, place: self.place });

@@ -30,6 +30,13 @@ pub fn has_colour(stream: &impl IsTerminal) -> bool {
         && std::env::var_os("TERM").is_none_or(|terminal| terminal != "dumb")
 }
 
+/// Opened like any new file, so that its permissions follow the user's umask.
+pub fn temporary(folder: &Path) -> io::Result<NamedTempFile> {
+    tempfile::Builder::new()
+        .prefix(".rtle-")
+        .make_in(folder, |path| std::fs::File::create_new(path))
+}
+
 /// The bytes in a temporary file beside `path`, ready to take its place in one step.
 fn staged(path: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
     let existing = std::fs::metadata(path).ok();
@@ -38,10 +45,7 @@ fn staged(path: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
     }
     let folder =
         path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Opened like any new file, so that its permissions follow the user's umask.
-    let mut file = tempfile::Builder::new()
-        .prefix(".rtle-")
-        .make_in(folder, |path| std::fs::File::create_new(path))?;
+    let mut file = temporary(folder)?;
     file.write_all(bytes)?;
     if let Some(existing) = existing {
         file.as_file().set_permissions(existing.permissions())?;

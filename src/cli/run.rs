@@ -64,7 +64,7 @@ fn setting(text: &str) -> Result<String, &'static str> {
 }
 
 impl CheckArguments {
-    fn request(&self, seed: Option<u64>) -> Request {
+    pub fn request(&self, seed: Option<u64>) -> Request {
         Request {
             scenario: self.file.clone(),
             data: self.data.clone(),

@@ -78,9 +78,15 @@ impl Shown {
 
     /// The median, and the 90% interval where there is one.
     pub fn interval(self, summary: &Summary) -> String {
-        let end = |value: f64| significant(value / self.size, if summary.p95 > 1.2 * summary.p05 { 2 } else { 3 });
+        let end = |value: f64| {
+            significant(value / self.size, if summary.p95 > 1.2 * summary.p05 { 2 } else { 3 })
+        };
         let median = self.text(summary.p50);
-        if summary.std > 0.0 { format!("{median} ({} to {})", end(summary.p05), end(summary.p95)) } else { median }
+        if summary.std > 0.0 {
+            format!("{median} ({} to {})", end(summary.p05), end(summary.p95))
+        } else {
+            median
+        }
     }
 
     pub fn text(self, value: f64) -> String {

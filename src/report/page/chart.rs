@@ -6,8 +6,15 @@ use maud::{Markup, html};
 pub type Point = (f64, f64);
 
 /// Okabe and Ito's colours, which stay distinct under every common colour blindness, each with its own dashes.
-const PENS: [(&str, &str); 7] =
-    [("#0072b2", ""), ("#d55e00", "6 3"), ("#009e73", "2 2"), ("#cc79a7", "8 2 2 2"), ("#e69f00", "4 4"), ("#56b4e9", "10 3"), ("#7a5c00", "1 3")];
+const PENS: [(&str, &str); 7] = [
+    ("#0072b2", ""),
+    ("#d55e00", "6 3"),
+    ("#009e73", "2 2"),
+    ("#cc79a7", "8 2 2 2"),
+    ("#e69f00", "4 4"),
+    ("#56b4e9", "10 3"),
+    ("#7a5c00", "1 3"),
+];
 
 const WIDTH: f64 = 360.0;
 /// Left, right, top and bottom.
@@ -46,17 +53,36 @@ pub struct Series {
 }
 
 impl Series {
-    pub fn line(label: impl Into<String>, pen: Pen, points: impl IntoIterator<Item = Point>) -> Self {
+    pub fn line(
+        label: impl Into<String>,
+        pen: Pen,
+        points: impl IntoIterator<Item = Point>,
+    ) -> Self {
         let points: Vec<Point> = points.into_iter().collect();
-        Self { label: label.into(), pen, has_dots: points.len() == 1, points, band: Vec::new(), has_line: true }
+        Self {
+            label: label.into(),
+            pen,
+            has_dots: points.len() == 1,
+            points,
+            band: Vec::new(),
+            has_line: true,
+        }
     }
 
-    pub fn dots(label: impl Into<String>, pen: Pen, points: impl IntoIterator<Item = Point>) -> Self {
+    pub fn dots(
+        label: impl Into<String>,
+        pen: Pen,
+        points: impl IntoIterator<Item = Point>,
+    ) -> Self {
         Self { has_line: false, has_dots: true, ..Self::line(label, pen, points) }
     }
 
     /// Shades what lies between two lines.
-    pub fn band(self, low: impl IntoIterator<Item = Point>, high: impl IntoIterator<Item = Point>) -> Self {
+    pub fn band(
+        self,
+        low: impl IntoIterator<Item = Point>,
+        high: impl IntoIterator<Item = Point>,
+    ) -> Self {
         let mut band: Vec<Point> = low.into_iter().collect();
         band.reverse();
         band.extend(high);
@@ -102,7 +128,10 @@ impl Axis {
 
     /// Money in a currency, or with none a share of the replacement cost.
     pub fn cost(currency: Option<&str>) -> Self {
-        currency.map_or_else(|| Self::new("Cost over replacement cost", Shown::PERCENT), |currency| Self::plain(&format!("Cost ({currency})")))
+        currency.map_or_else(
+            || Self::new("Cost over replacement cost", Shown::PERCENT),
+            |currency| Self::plain(&format!("Cost ({currency})")),
+        )
     }
 
     pub fn scale(self, scale: Scale) -> Self {
@@ -111,13 +140,20 @@ impl Axis {
 
     /// The value on the axis's own linear scale.
     fn plotted(&self, value: f64) -> f64 {
-        if self.scale == Scale::Logarithmic { libm::log10(value / self.size) } else { value / self.size }
+        if self.scale == Scale::Logarithmic {
+            libm::log10(value / self.size)
+        } else {
+            value / self.size
+        }
     }
 
     /// The two ends on that scale, and the ticks with their labels.
     fn span(&self, values: impl Iterator<Item = f64>) -> Span {
         let plotted = values.map(|value| self.plotted(value)).filter(|value| value.is_finite());
-        let (mut low, mut high) = plotted.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)));
+        let (mut low, mut high) = plotted
+            .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
+                (low.min(value), high.max(value))
+            });
         match self.scale {
             Scale::Probability => (low, high) = (0.0, 100.0),
             Scale::FromZero | Scale::Downward => (low, high) = (low.min(0.0), high.max(0.0)),
@@ -128,24 +164,45 @@ impl Axis {
             high += high.abs().max(1.0);
         }
         let decade = libm::pow(10.0, libm::log10((high - low) / 6.0).floor());
-        let step = [1.0, 2.0, 5.0].map(|factor| factor * decade).into_iter().find(|step| (high - low) / step <= 7.0).unwrap_or(10.0 * decade);
-        let step = if matches!(self.scale, Scale::Whole | Scale::Logarithmic) { step.max(1.0) } else { step };
+        let step = [1.0, 2.0, 5.0]
+            .map(|factor| factor * decade)
+            .into_iter()
+            .find(|step| (high - low) / step <= 7.0)
+            .unwrap_or(10.0 * decade);
+        let step = if matches!(self.scale, Scale::Whole | Scale::Logarithmic) {
+            step.max(1.0)
+        } else {
+            step
+        };
         if matches!(self.scale, Scale::FromZero | Scale::Logarithmic) {
             (low, high) = ((low / step).floor() * step, (high / step).ceil() * step);
         }
-        let ticks = ((low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64).map(|index| index as f64 * step);
-        let label = |tick: f64| short(if self.scale == Scale::Logarithmic { libm::pow(10.0, tick) } else { tick });
+        let ticks = ((low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64)
+            .map(|index| index as f64 * step);
+        let label = |tick: f64| {
+            short(if self.scale == Scale::Logarithmic { libm::pow(10.0, tick) } else { tick })
+        };
         let ticks = ticks.map(|tick| (tick, label(tick))).collect();
-        if self.scale == Scale::Downward { Span { first: high, last: low, ticks } } else { Span { first: low, last: high, ticks } }
+        if self.scale == Scale::Downward {
+            Span { first: high, last: low, ticks }
+        } else {
+            Span { first: low, last: high, ticks }
+        }
     }
 }
 
 /// A tick's label, with no trailing zeros.
 fn short(value: f64) -> String {
-    let (size, suffix) = [(1e9, "G"), (1e6, "M"), (1e4, "k")].into_iter().find(|(size, _)| value.abs() >= *size).unwrap_or((1.0, ""));
+    let (size, suffix) = [(1e9, "G"), (1e6, "M"), (1e4, "k")]
+        .into_iter()
+        .find(|(size, _)| value.abs() >= *size)
+        .unwrap_or((1.0, ""));
     let text = significant(value / if suffix == "k" { 1e3 } else { size }, 4);
     let has_fraction = text.contains('.') && !text.contains('e');
-    format!("{}{suffix}", if has_fraction { text.trim_end_matches('0').trim_end_matches('.') } else { &text })
+    format!(
+        "{}{suffix}",
+        if has_fraction { text.trim_end_matches('0').trim_end_matches('.') } else { &text }
+    )
 }
 
 struct Span {
@@ -190,12 +247,15 @@ impl Chart {
         if all().next().is_none() {
             return html! {};
         }
-        let (across, up) = (self.x.span(all().map(|point| point.0)), self.y.span(all().map(|point| point.1)));
-        let (left, right, top, bottom) = (MARGINS[0], WIDTH - MARGINS[1], MARGINS[2], self.height - MARGINS[3]);
+        let (across, up) =
+            (self.x.span(all().map(|point| point.0)), self.y.span(all().map(|point| point.1)));
+        let (left, right, top, bottom) =
+            (MARGINS[0], WIDTH - MARGINS[1], MARGINS[2], self.height - MARGINS[3]);
         let x = |plotted| left + across.share(plotted) * (right - left);
         let y = |plotted| bottom - up.share(plotted) * (bottom - top);
         let place = |points: &[Point]| -> Vec<Point> {
-            let placed = points.iter().map(|point| (x(self.x.plotted(point.0)), y(self.y.plotted(point.1))));
+            let placed =
+                points.iter().map(|point| (x(self.x.plotted(point.0)), y(self.y.plotted(point.1))));
             placed.filter(|(x, y)| x.is_finite() && y.is_finite()).collect()
         };
         html! {
@@ -234,9 +294,12 @@ fn key(series: &Series) -> Markup {
 fn draw(series: &Series, points: &[Point], band: &[Point]) -> Markup {
     /// A line through more points than this is a history, whose detail dashes and a wide pen would hide.
     const MOST_PLAIN: usize = 150;
-    let listed = |points: &[Point]| points.iter().map(|(x, y)| format!("{},{}", at(*x), at(*y))).collect::<Vec<_>>().join(" ");
+    let listed = |points: &[Point]| {
+        points.iter().map(|(x, y)| format!("{},{}", at(*x), at(*y))).collect::<Vec<_>>().join(" ")
+    };
     let (colour, dashes, width) = series.pen.style();
-    let (dashes, width) = if points.len() > MOST_PLAIN { ("", width.min(1.1)) } else { (dashes, width) };
+    let (dashes, width) =
+        if points.len() > MOST_PLAIN { ("", width.min(1.1)) } else { (dashes, width) };
     html! {
         @if !band.is_empty() { polygon points=(listed(band)) fill=(colour) opacity="0.18" {} }
         @if series.has_line {

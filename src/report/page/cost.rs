@@ -11,41 +11,96 @@ use maud::{Markup, html};
 const MOST_PARTS: usize = 15;
 
 fn distribution(loss: &Loss, costs: &Costs) -> Markup {
-    let line = |label, pen, cdf: &[[f64; 2]]| Series::line(label, pen, cdf.iter().map(|[cost, probability]| (*cost, *probability)));
-    let before = loss.inspections.iter().map(|inspections| line("before the inspections", Pen::Numbered(1), &inspections.before.cdf));
+    let line = |label, pen, cdf: &[[f64; 2]]| {
+        Series::line(label, pen, cdf.iter().map(|[cost, probability]| (*cost, *probability)))
+    };
+    let before = loss.inspections.iter().map(|inspections| {
+        line("before the inspections", Pen::Numbered(1), &inspections.before.cdf)
+    });
     let prior = loss.prior.iter().map(|prior| line("prior", Pen::Prior, &prior.cdf));
-    let series = [line("estimate", Pen::Numbered(0), &costs.cdf)].into_iter().chain(before).chain(prior).collect();
-    Chart::new("Chance of costing no more than", Axis::cost(loss.currency.as_deref()), Axis::probability("Chance"), series).render()
+    let series = [line("estimate", Pen::Numbered(0), &costs.cdf)]
+        .into_iter()
+        .chain(before)
+        .chain(prior)
+        .collect();
+    Chart::new(
+        "Chance of costing no more than",
+        Axis::cost(loss.currency.as_deref()),
+        Axis::probability("Chance"),
+        series,
+    )
+    .render()
 }
 
 fn growth(loss: &Loss, growth: &Growth) -> [Markup; 2] {
     let time = || Axis::new("Time", Shown::SECOND).scale(Scale::Fitted);
-    let cost = |pick: fn(&Summary) -> f64| growth.times.iter().copied().zip(growth.cost.iter().map(pick));
-    let cost = Series::line("median and 90% interval", Pen::Numbered(0), cost(|cost| cost.p50)).band(cost(|cost| cost.p05), cost(|cost| cost.p95));
+    let cost =
+        |pick: fn(&Summary) -> f64| growth.times.iter().copied().zip(growth.cost.iter().map(pick));
+    let cost = Series::line("median and 90% interval", Pen::Numbered(0), cost(|cost| cost.p50))
+        .band(cost(|cost| cost.p05), cost(|cost| cost.p95));
     let damage = growth.damage.iter().take(6).enumerate().map(|(index, damage)| {
         let points = growth.times.iter().copied().zip(damage.probability.iter().copied());
-        Series::line(format!("{}: {}", damage.label, spaced(&damage.state)), Pen::Numbered(index), points)
+        Series::line(
+            format!("{}: {}", damage.label, spaced(&damage.state)),
+            Pen::Numbered(index),
+            points,
+        )
     });
     [
-        Chart::new("Cost during the shaking", time(), Axis::cost(loss.currency.as_deref()), vec![cost]).render(),
-        Chart::new("Damage during the shaking", time(), Axis::probability("Chance"), damage.collect()).render(),
+        Chart::new(
+            "Cost during the shaking",
+            time(),
+            Axis::cost(loss.currency.as_deref()),
+            vec![cost],
+        )
+        .render(),
+        Chart::new(
+            "Damage during the shaking",
+            time(),
+            Axis::probability("Chance"),
+            damage.collect(),
+        )
+        .render(),
     ]
 }
 
 /// Parts of the mean cost, as bars.
 fn parts(heading: &str, parts: Vec<(String, f64)>, currency: Option<&str>) -> Markup {
     let largest = parts.iter().map(|(_, cost)| *cost).fold(f64::MIN_POSITIVE, f64::max);
-    table(&[heading, "Mean cost"], parts.into_iter().map(|(name, cost)| vec![cell(name), bar(cost / largest, &money(cost, currency))]))
+    table(
+        &[heading, "Mean cost"],
+        parts
+            .into_iter()
+            .map(|(name, cost)| vec![cell(name), bar(cost / largest, &money(cost, currency))]),
+    )
 }
 
 fn splits(report: &Report, costs: &Costs, currency: Option<&str>) -> [Markup; 3] {
-    let assemblies = costs.by_assembly.iter().take(MOST_PARTS).map(|part| (spaced(&part.name), part.mean));
-    let rest = [("all others", costs.by_assembly.iter().skip(MOST_PARTS).map(|part| part.mean).sum()), ("overhead", costs.overhead), ("replacement", costs.replacement)];
-    let rest = rest.into_iter().filter(|(_, cost)| *cost > 0.0).map(|(name, cost)| (name.to_owned(), cost));
+    let assemblies =
+        costs.by_assembly.iter().take(MOST_PARTS).map(|part| (spaced(&part.name), part.mean));
+    let rest = [
+        ("all others", costs.by_assembly.iter().skip(MOST_PARTS).map(|part| part.mean).sum()),
+        ("overhead", costs.overhead),
+        ("replacement", costs.replacement),
+    ];
+    let rest = rest
+        .into_iter()
+        .filter(|(_, cost)| *cost > 0.0)
+        .map(|(name, cost)| (name.to_owned(), cost));
     let top = report.building.as_ref().map_or(usize::MAX, |building| building.heights.len());
-    let stories = costs.by_story.iter().enumerate().rev().map(|(index, cost)| (if index < top { (index + 1).to_string() } else { "roof".into() }, *cost));
-    let drivers = costs.drivers.iter().take(MOST_PARTS).map(|driver| vec![cell(&driver.name), bar(driver.share, &chance(driver.share))]);
-    [parts("Assembly", assemblies.chain(rest).collect(), currency), parts("Story", stories.collect(), currency), table(&["What is uncertain", "Share of the variance"], drivers)]
+    let stories = costs.by_story.iter().enumerate().rev().map(|(index, cost)| {
+        (if index < top { (index + 1).to_string() } else { "roof".into() }, *cost)
+    });
+    let drivers = costs
+        .drivers
+        .iter()
+        .take(MOST_PARTS)
+        .map(|driver| vec![cell(&driver.name), bar(driver.share, &chance(driver.share))]);
+    [
+        parts("Assembly", assemblies.chain(rest).collect(), currency),
+        parts("Story", stories.collect(), currency),
+        table(&["What is uncertain", "Share of the variance"], drivers),
+    ]
 }
 
 pub fn render(report: &Report) -> Markup {
@@ -53,8 +108,16 @@ pub fn render(report: &Report) -> Markup {
     let growth = loss.growth.iter().flat_map(|history| growth(loss, history));
     let Some(costs) = &loss.costs else { return grid(growth) };
     let currency = loss.currency.as_deref();
-    let outcomes = loss.outcomes.iter().filter(|_| loss.outcomes.iter().any(|outcome| outcome.name != "repair" && outcome.probability > 0.0));
-    let outcomes = outcomes.map(|outcome| vec![cell(&outcome.name), bar(outcome.probability, &chance(outcome.probability)), cell(money(outcome.cost, currency))]);
+    let outcomes = loss.outcomes.iter().filter(|_| {
+        loss.outcomes.iter().any(|outcome| outcome.name != "repair" && outcome.probability > 0.0)
+    });
+    let outcomes = outcomes.map(|outcome| {
+        vec![
+            cell(&outcome.name),
+            bar(outcome.probability, &chance(outcome.probability)),
+            cell(money(outcome.cost, currency)),
+        ]
+    });
     html! {
         (grid([distribution(loss, costs)].into_iter().chain(growth)))
         (grid(splits(report, costs, currency)))

@@ -2,10 +2,10 @@
 
 use super::chart::at;
 use super::{bar, cell, grid, table};
+use crate::report::Report;
 use crate::report::loss::Loss;
 use crate::report::records::SensorReport;
 use crate::report::words::{chance, money, percent, spaced};
-use crate::report::Report;
 use maud::{Markup, html};
 
 /// From pale to dark, so that the order survives colour blindness and a grey printer.
@@ -38,15 +38,22 @@ struct Bay {
 /// One bay for each inventory, the likeliest damaged first.
 fn damage_bays(loss: &Loss, stories: usize) -> Vec<Bay> {
     let mut names: Vec<&str> = Vec::new();
-    for place in loss.likeliest.iter().filter_map(|index| loss.locations.get(*index)).chain(&loss.locations) {
+    for place in
+        loss.likeliest.iter().filter_map(|index| loss.locations.get(*index)).chain(&loss.locations)
+    {
         if names.len() < MOST_BAYS && !names.contains(&place.inventory.as_str()) {
             names.push(&place.inventory);
         }
     }
     let bay = |name: &str| {
         let story = |story: usize| {
-            let here = loss.locations.iter().filter(|place| place.inventory == name && place.story.min(stories) == story);
-            here.map(|place| place.damaged).max_by(f64::total_cmp).map(|damaged| (damaged, chance(damaged)))
+            let here = loss
+                .locations
+                .iter()
+                .filter(|place| place.inventory == name && place.story.min(stories) == story);
+            here.map(|place| place.damaged)
+                .max_by(f64::total_cmp)
+                .map(|damaged| (damaged, chance(damaged)))
         };
         Bay { name: spaced(name), stories: (1..=stories).map(story).collect() }
     };
@@ -56,10 +63,17 @@ fn damage_bays(loss: &Loss, stories: usize) -> Vec<Bay> {
 /// One bay for each direction, shaded by drift over the largest.
 fn drift_bays(report: &Report) -> Vec<Bay> {
     let responses = || report.leading().into_iter().flat_map(|(_, estimate)| estimate.directions());
-    let largest = responses().flat_map(|(_, response)| &response.drift).map(|drift| drift.p50).fold(f64::MIN_POSITIVE, f64::max);
+    let largest = responses()
+        .flat_map(|(_, response)| &response.drift)
+        .map(|drift| drift.p50)
+        .fold(f64::MIN_POSITIVE, f64::max);
     let bays = responses().map(|(direction, response)| Bay {
         name: format!("along {}", direction.name()),
-        stories: response.drift.iter().map(|drift| Some((drift.p50 / largest, percent(drift.p50)))).collect(),
+        stories: response
+            .drift
+            .iter()
+            .map(|drift| Some((drift.p50 / largest, percent(drift.p50))))
+            .collect(),
     });
     bays.collect()
 }
@@ -77,9 +91,11 @@ fn sensor_mark(x: f64, y: f64, sensor: &SensorReport) -> Markup {
 fn drawing(report: &Report, title: &str, heights: &[f64], bays: &[Bay], has_key: bool) -> Markup {
     let (top, total) = (12.0, heights.iter().sum::<f64>());
     let bottom = top + (heights.len() as f64 * 36.0).clamp(70.0, 400.0);
-    let y = |level: usize| bottom - (bottom - top) * heights.iter().take(level).sum::<f64>() / total;
+    let y =
+        |level: usize| bottom - (bottom - top) * heights.iter().take(level).sum::<f64>() / total;
     let (width, label_every) = ((RIGHT - LEFT) / bays.len() as f64, heights.len().div_ceil(25));
-    let sets = report.records.iter().flat_map(|records| &records.sets).filter(|set| set.soil.is_none());
+    let sets =
+        report.records.iter().flat_map(|records| &records.sets).filter(|set| set.soil.is_none());
     let sensors: Vec<&SensorReport> = sets.flat_map(|set| &set.sensors).collect();
     html! {
         figure {
@@ -117,23 +133,51 @@ fn drawing(report: &Report, title: &str, heights: &[f64], bays: &[Bay], has_key:
 }
 
 fn likeliest(loss: &Loss) -> Markup {
-    let rows = loss.likeliest.iter().filter_map(|index| loss.locations.get(*index)).take(MOST_LISTED).map(|place| {
-        let states = place.states.iter().filter(|state| state.probability >= 0.005).map(|state| format!("{} {}", spaced(&state.name), chance(state.probability)));
-        let cost = loss.costs.as_ref().map_or(String::new(), |_| money(place.cost, loss.currency.as_deref()));
-        vec![cell(&place.label), bar(place.damaged, &chance(place.damaged)), cell(states.collect::<Vec<_>>().join(", ")), cell(cost)]
-    });
-    table(&["Most severely damaged", "Chance that a unit is damaged", "By state", "Mean cost"], rows)
+    let rows =
+        loss.likeliest.iter().filter_map(|index| loss.locations.get(*index)).take(MOST_LISTED).map(
+            |place| {
+                let states =
+                    place.states.iter().filter(|state| state.probability >= 0.005).map(|state| {
+                        format!("{} {}", spaced(&state.name), chance(state.probability))
+                    });
+                let cost = loss
+                    .costs
+                    .as_ref()
+                    .map_or(String::new(), |_| money(place.cost, loss.currency.as_deref()));
+                vec![
+                    cell(&place.label),
+                    bar(place.damaged, &chance(place.damaged)),
+                    cell(states.collect::<Vec<_>>().join(", ")),
+                    cell(cost),
+                ]
+            },
+        );
+    table(
+        &["Most severely damaged", "Chance that a unit is damaged", "By state", "Mean cost"],
+        rows,
+    )
 }
 
 pub fn render(report: &Report) -> Markup {
     let loss = report.loss.loss.as_ref().filter(|loss| !loss.locations.is_empty());
-    let highest = loss.into_iter().flat_map(|loss| &loss.locations).map(|place| place.story).max().unwrap_or(0);
-    let heights = report.building.as_ref().map_or(vec![1.0; highest], |building| building.heights.clone());
+    let highest = loss
+        .into_iter()
+        .flat_map(|loss| &loss.locations)
+        .map(|place| place.story)
+        .max()
+        .unwrap_or(0);
+    let heights =
+        report.building.as_ref().map_or(vec![1.0; highest], |building| building.heights.clone());
     let drawings = [
-        ("Chance that a unit is damaged", loss.map_or(Vec::new(), |loss| damage_bays(loss, heights.len())), true),
+        (
+            "Chance that a unit is damaged",
+            loss.map_or(Vec::new(), |loss| damage_bays(loss, heights.len())),
+            true,
+        ),
         ("Peak drift (median; the darkest is the largest)", drift_bays(report), false),
     ];
-    let drawings = drawings.into_iter().filter(|(_, bays, _)| !bays.is_empty() && !heights.is_empty());
+    let drawings =
+        drawings.into_iter().filter(|(_, bays, _)| !bays.is_empty() && !heights.is_empty());
     html! {
         (grid(drawings.map(|(title, bays, has_key)| drawing(report, title, &heights, &bays, has_key))))
         @if let Some(loss) = loss { (likeliest(loss)) }

@@ -8,9 +8,21 @@ use maud::{Markup, html};
 
 fn findings(inspections: &Inspections) -> Markup {
     let rows = inspections.findings.iter().map(|finding| {
-        vec![cell(&finding.name), cell(finding.inspected), cell(finding.found), cell(format!("{:.1}", finding.expected)), cell(chance(finding.tail_probability))]
+        vec![
+            cell(&finding.name),
+            cell(finding.inspected),
+            cell(finding.found),
+            cell(format!("{:.1}", finding.expected)),
+            cell(chance(finding.tail_probability)),
+        ]
     });
-    let moved = inspections.demands.iter().map(|demand| vec![cell(&demand.label), cell(significant(demand.before.p50, 3)), cell(significant(demand.after.p50, 3))]);
+    let moved = inspections.demands.iter().map(|demand| {
+        vec![
+            cell(&demand.label),
+            cell(significant(demand.before.p50, 3)),
+            cell(significant(demand.after.p50, 3)),
+        ]
+    });
     html! {
         p { "Damage, performance and cost on this page take these findings into account; the response figures do not." }
         (table(&["Inspection", "Units seen", "Found", "Expected", "Chance of so unusual a count"], rows))
@@ -19,12 +31,25 @@ fn findings(inspections: &Inspections) -> Markup {
 }
 
 fn plan(plan: &Plan, currency: Option<&str>) -> Markup {
-    let gain = if plan.objective == "decision" { "Expected saving" } else { "Expected fall in the cost's spread" };
+    let gain = if plan.objective == "decision" {
+        "Expected saving"
+    } else {
+        "Expected fall in the cost's spread"
+    };
     let rows = plan.looks.iter().map(|look| {
         let cost = look.cost.map_or("–".into(), |cost| money(cost, currency));
-        vec![cell(&look.label), cell(look.units), cell(money(look.gain, currency)), cell(cost), bar(look.finds_damage, &chance(look.finds_damage))]
+        vec![
+            cell(&look.label),
+            cell(look.units),
+            cell(money(look.gain, currency)),
+            cell(cost),
+            bar(look.finds_damage, &chance(look.finds_damage)),
+        ]
     });
-    table(&["Inspect next, best first", "Units", gain, "Cost of looking", "Chance of finding damage"], rows)
+    table(
+        &["Inspect next, best first", "Units", gain, "Cost of looking", "Chance of finding damage"],
+        rows,
+    )
 }
 
 pub fn render(report: &Report) -> Markup {

@@ -67,7 +67,12 @@ pub fn bar(share: f64, label: &str) -> Markup {
 
 fn opening(report: &Report) -> Markup {
     let answer = Answer::new(report);
-    let placard = report.loss.loss.as_ref().and_then(|loss| loss.placard.as_ref()).map(|placard| placard.color.as_str());
+    let placard = report
+        .loss
+        .loss
+        .as_ref()
+        .and_then(|loss| loss.placard.as_ref())
+        .map(|placard| placard.color.as_str());
     let properties = super::properties::sentences(report);
     let parts = [
         ("How safe", &answer.safety, placard),

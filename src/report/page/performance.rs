@@ -16,26 +16,55 @@ fn level(loss: &Loss, level: &Level) -> Vec<Markup> {
         }
         @if !level.unchecked.is_empty() { .faint { "Not checked: " (level.unchecked.join("; ")) } }
     };
-    vec![cell(spaced(&level.name)), bar(level.probability, &chance(level.probability)), cell(prior.map_or("–".into(), |prior| chance(*prior))), criteria]
+    vec![
+        cell(spaced(&level.name)),
+        bar(level.probability, &chance(level.probability)),
+        cell(prior.map_or("–".into(), |prior| chance(*prior))),
+        criteria,
+    ]
 }
 
 fn membership(loss: &Loss) -> Markup {
-    let terms = loss.terms.iter().enumerate().map(|(index, term)| Series::line(spaced(&term.name), Pen::Numbered(index), term.trapezoid.into_iter().zip([0.0, 1.0, 1.0, 0.0])));
-    Chart::new("What the terms mean", Axis::probability("Share of units damaged"), Axis::plain("Membership"), terms.collect()).render()
+    let terms = loss.terms.iter().enumerate().map(|(index, term)| {
+        Series::line(
+            spaced(&term.name),
+            Pen::Numbered(index),
+            term.trapezoid.into_iter().zip([0.0, 1.0, 1.0, 0.0]),
+        )
+    });
+    Chart::new(
+        "What the terms mean",
+        Axis::probability("Share of units damaged"),
+        Axis::plain("Membership"),
+        terms.collect(),
+    )
+    .render()
 }
 
 fn growth(loss: &Loss) -> Markup {
     let series = loss.growth.iter().flat_map(|growth| {
         loss.levels.iter().enumerate().filter_map(|(index, level)| {
-            let points = growth.times.iter().copied().zip(growth.performance.get(&level.name)?.iter().copied());
+            let points = growth
+                .times
+                .iter()
+                .copied()
+                .zip(growth.performance.get(&level.name)?.iter().copied());
             Some(Series::line(spaced(&level.name), Pen::Numbered(index), points))
         })
     });
-    Chart::new("Levels still met during the shaking", Axis::new("Time", Shown::SECOND).scale(Scale::Fitted), Axis::probability("Chance"), series.collect()).render()
+    Chart::new(
+        "Levels still met during the shaking",
+        Axis::new("Time", Shown::SECOND).scale(Scale::Fitted),
+        Axis::probability("Chance"),
+        series.collect(),
+    )
+    .render()
 }
 
 pub fn render(report: &Report) -> Markup {
-    let Some(loss) = report.loss.loss.as_ref().filter(|loss| !loss.levels.is_empty()) else { return html! {} };
+    let Some(loss) = report.loss.loss.as_ref().filter(|loss| !loss.levels.is_empty()) else {
+        return html! {};
+    };
     html! {
         (table(&["Level", "Chance that it is met", "Prior", "Criteria, each with its own chance"], loss.levels.iter().map(|one| level(loss, one))))
         @if let Some(placard) = &loss.placard {
