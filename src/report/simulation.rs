@@ -22,6 +22,8 @@ pub struct Truth {
     pub motion: String,
     /// The root mean square of the ground acceleration over the whole record, m/s².
     pub ground_rms: f64,
+    /// Whether the true building collapsed. Its peaks are then those reached by that time.
+    pub collapsed: bool,
     /// The true building's periods, s, first mode first.
     pub periods: Vec<f64>,
     /// Peak drift ratio, stories 1..n.

@@ -47,6 +47,11 @@ pub fn run(scenario: &Scenario, warnings: &mut Vec<Warning>) -> Result<Option<Si
         let sensors = simulated.instruments.sensors.iter_mut();
         for sensor in sensors.filter(|sensor| sensor.direction == motion.direction) {
             let Position::Level(level) = sensor.position else { continue };
+            if truth.collapsed && level > 0 {
+                let message = "the true building collapses under this motion, which leaves its sensors nothing to read";
+                let remedy = "make the motion weaker or the `truth` stronger, or try another seed";
+                return Err(Failure::new(message, remedy).at(motion.place));
+            }
             let noise = sensor.noise.unwrap_or(simulation.noise);
             let mut stream = sampler.stream(&format!("simulation/noise/{}", sensor.name), 0);
             let read = |value: &f64| value + noise * standard_normal(&mut stream);
@@ -83,17 +88,13 @@ fn shake(
     let levels: Vec<usize> = (0..=building.stories()).collect();
     let shaking = Shaking { step, acceleration: &ground, velocity: &velocity };
     let request = Request { checkpoints: &[], levels: &levels };
-    let response =
+    let mut response =
         ensemble::respond(std::slice::from_ref(&model), shaking, request)?.swap_remove(0);
     let peaks = response.peaks.clone();
-    if peaks.collapsed {
-        return Err(Failure::new(
-            "the true building collapses under this motion, which leaves its sensors nothing to read",
-            "make the motion weaker or the `truth` stronger, or try another seed",
-        ));
-    }
+    response.acceleration[0].clone_from(&ground);
     let truth = Truth {
         motion: format!("{description}, with a peak of {:.2} g", peak(&ground) / 9.80665),
+        collapsed: peaks.collapsed,
         ground_rms: rms(&ground),
         periods: model.periods(),
         drift: peaks.drift,
@@ -164,7 +165,9 @@ impl Simulated {
     /// Adds to the report how far an estimator is from the truth.
     pub fn score(&mut self, estimator: &str, direction: Direction, estimate: &Estimate) {
         let drift_error = self.drift_error(direction, estimate).unwrap_or_default();
-        let Some(truth) = self.truth(direction) else { return };
+        let Some(truth) = self.truth(direction).as_mut().filter(|truth| !truth.collapsed) else {
+            return;
+        };
         let summaries = |peaks: fn(&Sample) -> &[f64]| -> Vec<Summary> {
             let count = estimate.samples.first().map_or(0, |sample| peaks(sample).len());
             let story = |index| {

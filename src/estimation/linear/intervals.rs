@@ -15,10 +15,12 @@ use crate::probability::{Stream, standard_normal};
 use crate::records::Motion;
 use rayon::prelude::*;
 
-/// Dispersions for each unit of misfit: of a story's stiffness, of damping, and of the first frequency.
+/// Dispersions for each unit of misfit: of a story's stiffness, of damping, of the first frequency, and of the
+/// spacing of the others.
 const STORY_DISPERSION: f64 = 0.3;
 const DAMPING_DISPERSION: f64 = 0.7;
 const FREQUENCY_DISPERSION: f64 = 0.25;
+const SPACING_DISPERSION: f64 = 0.12;
 /// Draws in progress at once hold at most about this many numbers (512 MiB).
 const MOST_IN_PROGRESS: usize = 1 << 26;
 
@@ -84,9 +86,16 @@ impl Trial<'_> {
 
     fn stray(&self, mut model: Model, misfit: f64, stream: &mut Stream) -> Oscillators {
         let mut factor = |dispersion: f64| libm::exp(dispersion * misfit * standard_normal(stream));
-        model.stiffness.iter_mut().for_each(|stiffness| *stiffness *= factor(STORY_DISPERSION));
+        let top = model.stories() - 1;
+        for (story, stiffness) in model.stiffness.iter_mut().enumerate() {
+            // First and top stories are the least like the others.
+            let is_end = story == 0 || story == top;
+            *stiffness *= factor(if is_end { 2.0 * STORY_DISPERSION } else { STORY_DISPERSION });
+        }
         let nominal = &self.observer.modes;
         let mut modes = Oscillators::of(&model, nominal.count());
+        let (lowest, stretch) = (modes.frequencies[0], factor(SPACING_DISPERSION));
+        modes.frequencies.iter_mut().for_each(|own| *own = libm::pow(*own / lowest, stretch));
         let damping = factor(DAMPING_DISPERSION);
         modes.damping.iter_mut().for_each(|ratio| *ratio *= damping);
         let first = nominal.frequencies[0] * factor(FREQUENCY_DISPERSION);

@@ -151,6 +151,10 @@ impl Observer {
             .zip(&measured.series)
             .map(|(noise, one)| noise.max(finest(one)))
             .collect();
+        let forces = unknown_forces(&modes, process_noise, step);
+        for (noise, gauge) in system.noise.iter_mut().zip(&measured.gauges) {
+            *noise += between_samples(*gauge, &modes, &forces, step);
+        }
         let mut series = measured.series.clone();
         if let Some(process) = declared {
             system.envelope = process.envelope(step, samples);
@@ -211,6 +215,18 @@ fn unknown_forces(modes: &Oscillators, size: f64, step: f64) -> Forces {
     factor.columns_mut(0, stories).copy_from(&(floors * (1.0 - STORY_SHARE).sqrt()));
     factor.columns_mut(stories, stories).copy_from(&(shears * (balance * STORY_SHARE.sqrt())));
     Forces { factor: factor * size, persistence: libm::exp(-modes.frequencies[0] * step) }
+}
+
+/// The variance that a displacement has for want of knowing the forces between samples.
+///
+/// Sampled accelerations fix it only to within step² / 12 of them. A gauge trusted beyond that would take the
+/// rule of integration for news of the forces, so its noise has ten times that error's spectral density.
+fn between_samples(gauge: Gauge, modes: &Oscillators, forces: &Forces, step: f64) -> f64 {
+    let Gauge::Displacement(from, to) = gauge else { return 0.0 };
+    let variance =
+        ((modes.shapes.row(to) - modes.shapes.row(from)) * &forces.factor).norm_squared();
+    let error = step * step / 12.0;
+    10.0 * error * error * variance * 2.0 / (modes.frequencies[0] * step)
 }
 
 /// The smoothed ground acceleration under `model`, from sensors of which none is at the base.
