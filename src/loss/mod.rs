@@ -1,1 +1,30 @@
-//! From demands to damage, performance and cost.
+//! From peak demands to damage, performance and cost, by simulation.
+//!
+//! Assembly-based vulnerability (Porter, Beck, Ching and others) and FEMA P-58 are one calculation here.
+//! Simulations are equally likely, and run in batches of fixed size with random streams of their own.
+
+mod batch;
+pub mod closed_form;
+mod damage;
+pub mod decision;
+pub mod drivers;
+mod engine;
+pub mod fragility;
+pub mod growth;
+pub mod inspection;
+mod performance;
+mod picks;
+pub mod plan;
+mod repainting;
+mod repair;
+mod response;
+mod simulation;
+mod tally;
+mod variables;
+
+pub use engine::Engine;
+pub use picks::Picks;
+pub use response::{Response, channel_value};
+pub use simulation::{Outcome, Simulated};
+pub use tally::Tally;
+pub use variables::{Input, variables_of};

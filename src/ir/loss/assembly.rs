@@ -1,0 +1,103 @@
+//! A type of damageable thing: its capacities, damage states and repairs.
+
+use crate::probability::{Uncertain, Variable};
+use crate::schema::Dimension;
+
+#[derive(Debug, Clone)]
+pub struct Assembly {
+    pub name: String,
+    /// The quantity that one price buys, in SI.
+    pub per: f64,
+    pub dimension: Dimension,
+    /// Least severe first.
+    pub limit_states: Vec<LimitState>,
+    /// Those of all the limit states, in order. Elsewhere they are numbered from 1, and 0 is undamaged.
+    pub states: Vec<DamageState>,
+    pub repairs: Vec<Repair>,
+    /// The share of each capacity's variance that all units of the type have in common.
+    pub correlation: f64,
+    pub pricing: Pricing,
+}
+
+#[derive(Debug, Clone)]
+pub struct LimitState {
+    pub name: String,
+    pub capacity: Capacity,
+    /// A second way to reach the state, by the member's shear ratio.
+    pub shear: Option<Capacity>,
+    /// Indices into [`Assembly::states`], which exclude each other.
+    pub states: std::ops::Range<usize>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Capacity {
+    /// What each unit draws for itself.
+    pub curve: Curve,
+    /// The product of the `let`s that scale it.
+    pub factor: Option<Uncertain>,
+}
+
+/// The probability that a capacity lies below a demand.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Curve {
+    /// A `beta` of 0 is a known capacity.
+    Lognormal { log_median: f64, beta: f64 },
+    /// Straight between `(demand, probability)` points that never fall, and level beyond them.
+    Points(Vec<(f64, f64)>),
+}
+
+#[derive(Debug, Clone)]
+pub struct DamageState {
+    pub name: String,
+    /// Given that its limit state is the highest reached.
+    pub weight: f64,
+    /// Indices into [`Assembly::repairs`]; several where damage is simultaneous.
+    pub repairs: Vec<usize>,
+    /// Whether one unit in this state means that the building has collapsed.
+    pub collapse: bool,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Repair {
+    pub cost: Option<Price>,
+    /// Whether the cost is a share of the replacement cost.
+    pub relative: bool,
+    /// Labour, s.
+    pub time: Option<Price>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Price {
+    pub value: Uncertain,
+    /// The variables of `value` that are no `let`, and so are drawn as [`UnitCosts`] says.
+    pub own: Vec<Variable>,
+    /// `(quantity in pers, factor on the value)`, straight between and level beyond; empty for 1.
+    pub taper: Vec<(f64, f64)>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Pricing {
+    pub unit_costs: UnitCosts,
+    /// Between the scores of any two draws of one price.
+    pub correlation: f64,
+    /// Between the scores of a cost and its time.
+    pub time_correlation: f64,
+    /// Where the quantity is summed that earns an economy of scale.
+    pub scope: Scope,
+    /// Whether it is also summed over damage states.
+    pub across_states: bool,
+}
+
+/// How often a price is drawn in one simulation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum UnitCosts {
+    Type,
+    Group,
+    Unit,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    Building,
+    Story,
+}

@@ -1,0 +1,76 @@
+//! The peak responses that damage depends on, and where they come from.
+
+use crate::ir::Direction;
+use crate::probability::Uncertain;
+use crate::source::Place;
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Measure {
+    Drift,
+    ResidualDrift,
+    Acceleration,
+    Velocity,
+    RoofDrift,
+    GroundAcceleration,
+    /// The deformation part of the Park-Ang damage index.
+    ParkAng,
+    ShearRatio,
+    /// A type that only a demand file has, such as `LR`.
+    Other(String),
+}
+
+impl Measure {
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Drift => "drift",
+            Self::ResidualDrift => "residual_drift",
+            Self::Acceleration => "acceleration",
+            Self::Velocity => "velocity",
+            Self::RoofDrift => "roof_drift",
+            Self::GroundAcceleration => "ground_acceleration",
+            Self::ParkAng => "padi",
+            Self::ShearRatio => "shear_ratio",
+            Self::Other(name) => name,
+        }
+    }
+
+    pub fn is_by_level(&self) -> bool {
+        matches!(self, Self::Acceleration | Self::Velocity)
+    }
+
+    pub fn is_by_member(&self) -> bool {
+        matches!(self, Self::ParkAng | Self::ShearRatio)
+    }
+
+    pub fn is_of_building(&self) -> bool {
+        matches!(self, Self::RoofDrift | Self::GroundAcceleration)
+    }
+}
+
+/// One peak response.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Channel {
+    pub measure: Measure,
+    /// A story from 1, a level from 0, a member's index, or 0 for the whole building.
+    pub location: usize,
+    pub direction: Direction,
+}
+
+/// What a group feels or a requirement limits.
+#[derive(Debug, Clone)]
+pub enum Demand {
+    /// `factor` times the largest of some channels. The place is that of its first use.
+    Largest { channels: Vec<usize>, factor: f64, label: String, place: Place },
+    /// A damage factor that the scenario states outright.
+    Stated(Uncertain),
+}
+
+#[derive(Debug, Clone, Default)]
+pub enum DemandSource {
+    #[default]
+    Estimated,
+    /// One value for each channel.
+    Given(Vec<Uncertain>),
+    /// `[channel][row]`, taken in turn.
+    Rows { count: usize, columns: Vec<Vec<f64>> },
+}

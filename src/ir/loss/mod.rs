@@ -1,0 +1,204 @@
+//! What can be damaged, what repair costs, and how performance is judged.
+
+mod assembly;
+mod demand;
+mod inspection;
+mod performance;
+
+pub use assembly::{
+    Assembly, Capacity, Curve, DamageState, LimitState, Price, Pricing, Repair, Scope, UnitCosts,
+};
+pub use demand::{Channel, Demand, DemandSource, Measure};
+pub use inspection::{Finding, Inspection, Plan, Survey};
+pub use performance::{
+    Action, Bound, Criterion, Decision, FuzzyRule, Level, Placard, Selection, Subject, Term,
+};
+
+use super::Direction;
+use crate::probability::{Uncertain, Variable};
+use crate::source::Place;
+
+#[derive(Debug, Clone, Default)]
+pub struct LossModel {
+    pub source: DemandSource,
+    /// The peak responses that anything depends on.
+    pub channels: Vec<Channel>,
+    pub demands: Vec<Demand>,
+    /// Only those in use.
+    pub assemblies: Vec<Assembly>,
+    pub inventories: Vec<Inventory>,
+    pub groups: Vec<Group>,
+    pub repaintings: Vec<Repainting>,
+    pub accounting: Accounting,
+    /// The building collapses if any is exceeded.
+    pub collapse: Vec<Limit>,
+    /// The building is beyond repair if any is exceeded.
+    pub irreparable: Vec<Limit>,
+    /// Lowest first.
+    pub terms: Vec<Term>,
+    pub rule: FuzzyRule,
+    pub levels: Vec<Level>,
+    pub placard: Option<Placard>,
+    pub decision: Option<Decision>,
+    pub inspections: Vec<Inspection>,
+    /// The inspections by the units they looked at, the narrowest choice of units first.
+    pub surveys: Vec<Survey>,
+    pub plan: Option<Plan>,
+}
+
+impl LossModel {
+    /// Whether there is nothing to simulate.
+    pub fn is_empty(&self) -> bool {
+        self.groups.is_empty() && self.levels.is_empty() && self.collapse.is_empty()
+    }
+
+    pub fn assembly_of(&self, group: usize) -> &Assembly {
+        &self.assemblies[self.groups[group].assembly]
+    }
+
+    /// The highest story that holds anything; the roof counts as one.
+    pub fn top_story(&self) -> usize {
+        self.groups.iter().map(|group| group.story).max().unwrap_or(0)
+    }
+
+    pub fn has_repair_times(&self) -> bool {
+        self.assemblies.iter().flat_map(|assembly| &assembly.repairs).any(|it| it.time.is_some())
+    }
+}
+
+/// Whether the variable belongs to a `let`, and so is one draw wherever it is used.
+pub fn is_named(variable: &Variable) -> bool {
+    variable.key.starts_with("let.")
+}
+
+#[derive(Debug, Clone)]
+pub struct Inventory {
+    pub name: String,
+    /// The share of each capacity's variance that the inventory's units have in common, beyond their assembly's.
+    pub correlation: f64,
+    /// Of opening up one unit.
+    pub inspection_cost: Option<f64>,
+}
+
+/// The units of one inventory and assembly that feel the same demand.
+#[derive(Debug, Clone)]
+pub struct Group {
+    /// Keys its random streams, so it names nothing but the group itself.
+    pub key: String,
+    pub label: String,
+    pub inventory: usize,
+    pub assembly: usize,
+    /// From 1; one more than the top story is the roof.
+    pub story: usize,
+    pub direction: Option<Direction>,
+    pub member: Option<String>,
+    pub demand: usize,
+    /// The member's shear ratio, where the assembly has a capacity in shear.
+    pub shear: Option<usize>,
+    /// In multiples of the assembly's `per`.
+    pub quantity: Uncertain,
+    pub division: Division,
+}
+
+/// How a quantity is cut into units that are damaged independently.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Division {
+    /// Into units of the assembly's `per`, and one smaller unit for the remainder.
+    Units,
+    /// Into this many equal parts.
+    Blocks(u32),
+    /// Not at all: the share in each state is that state's probability.
+    Continuous,
+}
+
+impl Division {
+    /// The number of full units, their size, and the size of the smaller one or 0.
+    pub fn cut(self, quantity: f64) -> (u32, f64, f64) {
+        // Converting 3520 ft² and 64 ft² to SI must still give 55 units.
+        const ROUNDING: f64 = 1e-9;
+        match self {
+            _ if quantity <= 0.0 => (0, 0.0, 0.0),
+            Self::Blocks(blocks) => (blocks, quantity / f64::from(blocks), 0.0),
+            Self::Continuous => (1, quantity, 0.0),
+            Self::Units => {
+                let whole = (quantity * (1.0 + ROUNDING)) as u32;
+                let rest = quantity - f64::from(whole);
+                (whole, 1.0, if rest > ROUNDING * quantity { rest } else { 0.0 })
+            }
+        }
+    }
+
+    pub fn units(self, quantity: f64) -> u32 {
+        let (whole, _, rest) = self.cut(quantity);
+        whole.saturating_add(u32::from(rest > 0.0))
+    }
+}
+
+impl Group {
+    /// At the median quantity.
+    pub fn units(&self) -> u32 {
+        self.division.units(self.quantity.median())
+    }
+}
+
+/// One story's rooms or faces, each repainted whole if anything in it is damaged.
+#[derive(Debug, Clone)]
+pub struct Repainting {
+    pub name: String,
+    pub story: usize,
+    pub damage: Vec<Selection>,
+    pub lines_of_sight: u32,
+    /// Of repainting one line of sight.
+    pub cost: Uncertain,
+}
+
+/// From the repairs to the total.
+#[derive(Debug, Clone)]
+pub struct Accounting {
+    /// Whether any repair has a cost.
+    pub priced: bool,
+    /// `None` where all costs are shares of a replacement cost of 1.
+    pub currency: Option<&'static str>,
+    pub overhead: Uncertain,
+    pub cost_index: Uncertain,
+    pub replacement_cost: Option<Uncertain>,
+    pub replacement_time: Option<Uncertain>,
+    /// The shares of the replacement cost and time above which the building is replaced.
+    pub cost_threshold: Option<Uncertain>,
+    pub time_threshold: Option<Uncertain>,
+    /// The deductible and the budget.
+    pub amounts: Vec<(&'static str, f64)>,
+    pub place: Option<Place>,
+}
+
+impl Default for Accounting {
+    fn default() -> Self {
+        Self {
+            priced: false,
+            currency: None,
+            overhead: 0.0.into(),
+            cost_index: 1.0.into(),
+            replacement_cost: None,
+            replacement_time: None,
+            cost_threshold: None,
+            time_threshold: None,
+            amounts: Vec::new(),
+            place: None,
+        }
+    }
+}
+
+/// A capacity of the whole building, met at one story and direction.
+#[derive(Debug, Clone)]
+pub struct Limit {
+    pub demand: usize,
+    pub capacity: Uncertain,
+    /// Where the demand is a peak drift that stands in for a residual one.
+    pub residual: Option<Residual>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Residual {
+    pub yield_drift: Uncertain,
+    pub scatter: Uncertain,
+}

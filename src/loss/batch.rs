@@ -1,0 +1,183 @@
+//! What is common to the whole building in each of a run of simulations.
+
+use super::response::{channel_value, share_reached, worst_story_share};
+use super::{Engine, Input};
+use crate::ir::loss::{Demand, DemandSource, Limit, LossModel};
+use crate::probability::{Draws, Stream, Uncertain, Variable};
+
+/// Simulations in a batch; a Latin hypercube spans one batch.
+pub const BATCH: usize = 256;
+
+pub struct Batch<'a> {
+    pub engine: &'a Engine<'a>,
+    pub model: &'a LossModel,
+    index: usize,
+    /// Each simulation's index among the engine's picks.
+    pub picks: Vec<usize>,
+    pub draws: Draws,
+    /// `[demand][simulation]`.
+    pub demands: Vec<Vec<f64>>,
+    pub log_demands: Vec<Vec<f64>>,
+    pub collapsed: Vec<bool>,
+}
+
+/// A value in each simulation of a batch.
+pub enum Column {
+    Same(f64),
+    Varying(Vec<f64>),
+}
+
+impl Column {
+    pub fn at(&self, simulation: usize) -> f64 {
+        match self {
+            Self::Same(value) => *value,
+            Self::Varying(values) => values[simulation],
+        }
+    }
+}
+
+impl<'a> Batch<'a> {
+    pub fn new(engine: &'a Engine<'a>, index: usize) -> Self {
+        let all = engine.picks.count();
+        // Rows of a file are taken in turn, so a fixed shift could land on the same row.
+        let other = |own: usize| (mix(own as u64) % all as u64) as usize;
+        let redrawn = engine.redrawn == Some(Input::Response);
+        let own = index * BATCH..engine.count.min((index + 1) * BATCH);
+        let picks: Vec<usize> = own.map(|own| if redrawn { other(own) } else { own }).collect();
+        let mut batch = Self {
+            engine,
+            model: engine.model,
+            index,
+            draws: Draws::empty(picks.len()),
+            picks,
+            demands: Vec::new(),
+            log_demands: Vec::new(),
+            collapsed: Vec::new(),
+        };
+        for (variable, input) in &engine.variables.0 {
+            let scores = batch.scores(variable, input);
+            batch.draws.columns.insert(variable.clone(), scores);
+        }
+        batch.demands = batch.find_demands();
+        let logarithms = |column: &Vec<f64>| column.iter().map(|&it| libm::log(it)).collect();
+        batch.log_demands = batch.demands.iter().map(logarithms).collect();
+        batch.collapsed = batch.find_collapses();
+        batch
+    }
+
+    pub fn count(&self) -> usize {
+        self.picks.len()
+    }
+
+    pub fn column(&self, value: &Uncertain) -> Column {
+        value.constant().map_or_else(|| Column::Varying(value.column(&self.draws)), Column::Same)
+    }
+
+    pub fn stream(&self, key: &str, input: &Input) -> Stream {
+        self.engine.sampler.stream(&self.purpose(key, input), self.index as u64)
+    }
+
+    /// Whether any of the limits is exceeded, in each simulation.
+    pub fn exceeds(&self, limits: &[Limit]) -> Vec<bool> {
+        let mut exceeded = vec![false; self.count()];
+        for limit in limits {
+            let capacity = self.column(&limit.capacity);
+            let residual = limit.residual.as_ref();
+            let residual = residual.map(|it| (self.column(&it.yield_drift), self.column(&it.scatter)));
+            for (simulation, &peak) in self.demands[limit.demand].iter().enumerate() {
+                let demand = residual.as_ref().map_or(peak, |(yielding, scatter)| {
+                    (residual_drift(peak, yielding.at(simulation)) * scatter.at(simulation)).min(peak)
+                });
+                exceeded[simulation] |= demand > capacity.at(simulation);
+            }
+        }
+        exceeded
+    }
+
+    fn purpose(&self, key: &str, input: &Input) -> String {
+        let again = if self.engine.redrawn.as_ref() == Some(input) { "/again" } else { "" };
+        format!("{}/{key}{again}", self.engine.purpose)
+    }
+
+    /// Those that came with the response sample, or that the inspections settled, or else fresh ones.
+    fn scores(&self, variable: &Variable, input: &Input) -> Vec<f64> {
+        let Engine { picks, response, sampler, .. } = self.engine;
+        for (direction, estimate) in response.estimates.iter().enumerate() {
+            if let Some(scores) = estimate.and_then(|it| it.draws.columns.get(variable)) {
+                let score = |&pick: &usize| scores[picks.samples[pick][direction] as usize];
+                return self.picks.iter().map(score).collect();
+            }
+        }
+        match picks.scores.columns.get(variable) {
+            Some(scores) => self.picks.iter().map(|&pick| scores[pick]).collect(),
+            None => {
+                let purpose = self.purpose(&variable.to_string(), input);
+                sampler.scores(&purpose, self.index as u64, self.count())
+            }
+        }
+    }
+
+    fn find_demands(&self) -> Vec<Vec<f64>> {
+        let channels: Vec<Vec<f64>> =
+            (0..self.model.channels.len()).map(|channel| self.channel(channel)).collect();
+        let column = |demand: &Demand| match demand {
+            Demand::Stated(value) => value.column(&self.draws),
+            Demand::Largest { channels: felt, factor, .. } => (0..self.count())
+                .map(|simulation| {
+                    factor * felt.iter().map(|&it| channels[it][simulation]).fold(0.0, f64::max)
+                })
+                .collect(),
+        };
+        self.model.demands.iter().map(column).collect()
+    }
+
+    fn channel(&self, index: usize) -> Vec<f64> {
+        let Engine { picks, response, checkpoint, .. } = self.engine;
+        let picked = self.picks.iter().map(|&pick| picks.samples[pick]);
+        let channel = &self.model.channels[index];
+        let estimated = |pick| {
+            let sample = response.sample(channel, pick)?;
+            let share = checkpoint.map_or(1.0, |time| share_reached(sample, channel, time));
+            Some(share * channel_value(sample, channel, response.height)?)
+        };
+        match &self.model.source {
+            DemandSource::Given(values) => values[index].column(&self.draws),
+            DemandSource::Rows { columns, .. } => {
+                picked.map(|[row, _]| columns[index][row as usize]).collect()
+            }
+            // The runtime has refused any standing sample that lacks a channel.
+            DemandSource::Estimated => picked.map(|pick| estimated(pick).unwrap_or(0.0)).collect(),
+        }
+    }
+
+    fn find_collapses(&self) -> Vec<bool> {
+        let Engine { picks, response, checkpoint, .. } = self.engine;
+        let mut collapsed = self.exceeds(&self.model.collapse);
+        for (collapsed, &pick) in collapsed.iter_mut().zip(&self.picks) {
+            *collapsed |= response.samples(picks.samples[pick]).any(|sample| {
+                sample.collapsed && checkpoint.is_none_or(|it| worst_story_share(sample, it) >= 1.0)
+            });
+        }
+        collapsed
+    }
+}
+
+/// The median residual drift for a peak drift, by FEMA P-58.
+fn residual_drift(peak: f64, yielding: f64) -> f64 {
+    if peak < 4.0 * yielding { 0.3 * (peak - yielding).max(0.0) } else { peak - 3.0 * yielding }
+}
+
+/// A short stream of its own for one group in one simulation, so that more damage in one simulation
+/// leaves the draws of the next alone.
+pub fn substream(seed: u64, index: u64) -> Stream {
+    let high = mix(seed ^ mix(index));
+    Stream::new(u128::from(high) << 64 | u128::from(mix(high)), u128::from(seed))
+}
+
+/// The SplitMix64 scrambler of Steele, Lea and Flood.
+fn mix(value: u64) -> u64 {
+    let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let value = (value ^ value >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let value = (value ^ value >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    value ^ value >> 31
+}

@@ -1,0 +1,39 @@
+//! Which uncertain inputs drive the variance of the cost.
+
+use super::{Engine, Input, Tally};
+use std::collections::BTreeSet;
+
+/// So many `let`s are ranked at most.
+const MOST_NAMED: usize = 12;
+
+/// Each input's total effect, the strongest first, by Jansen's estimator: half the mean squared change in
+/// cost when that input alone is drawn again, over the variance.
+pub fn total_effects(engine: &Engine, tally: &Tally, variance: f64) -> Vec<(Input, f64)> {
+    let engine = engine.first((engine.count / 10).clamp(512, 8192));
+    // A variable that comes with the response sample, or that the inspections settled, moves with the response.
+    let settled = |variable| {
+        let estimates = engine.response.estimates.iter().flatten().map(|estimate| &estimate.draws);
+        estimates.chain([&engine.picks.scores]).any(|draws| draws.columns.contains_key(variable))
+    };
+    let free = engine.variables.0.iter().filter(|(variable, _)| !settled(*variable));
+    let mut inputs = BTreeSet::from([Input::Response, Input::Capacities, Input::UnitCosts]);
+    inputs.extend(free.map(|(_, input)| input.clone()));
+    let unnamed = inputs.iter().filter(|input| !matches!(input, Input::Named(_))).count();
+    let effect = |input: Input| {
+        let again = Engine { redrawn: Some(input.clone()), ..engine.clone() };
+        let (mut first, mut squares) = (tally.totals.iter(), 0.0);
+        again.run(
+            |simulated| simulated.totals.clone(),
+            |totals| {
+                for (second, first) in totals.iter().zip(&mut first) {
+                    squares += (second.cost - first.cost) * (second.cost - first.cost);
+                }
+            },
+        );
+        (input, (0.5 * squares / engine.count as f64 / variance).min(1.0))
+    };
+    let effects = inputs.into_iter().take(unnamed + MOST_NAMED).map(effect);
+    let mut effects: Vec<(Input, f64)> = effects.filter(|(_, share)| *share > 0.0).collect();
+    effects.sort_by(|left, right| right.1.total_cmp(&left.1));
+    effects
+}

@@ -1,0 +1,174 @@
+//! One batch from demands to totals.
+
+use super::batch::{Batch, Column};
+use super::damage::{Damage, damage};
+use super::{inspection, performance, repainting, repair};
+use crate::ir::loss::Level;
+
+/// How a simulation ends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    Repair,
+    /// Repair would cost more than the threshold.
+    Replacement,
+    Irreparable,
+    Collapse,
+}
+
+impl Outcome {
+    pub const ALL: [Self; 4] = [Self::Repair, Self::Replacement, Self::Irreparable, Self::Collapse];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Repair => "repair",
+            Self::Replacement => "replacement",
+            Self::Irreparable => "irreparable",
+            Self::Collapse => "collapse",
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Total {
+    pub outcome: Outcome,
+    /// Whether the cost is that of the repairs, as it is for a lost building with no replacement cost.
+    pub itemized: bool,
+    pub cost: f64,
+    /// The cost over the replacement cost.
+    pub ratio: f64,
+    pub serial_time: f64,
+    pub parallel_time: f64,
+}
+
+/// A performance level in a batch.
+pub struct Judged {
+    /// The degree to which it is met, in each simulation.
+    pub degrees: Vec<f64>,
+    /// Each criterion's degree and measure, summed over the simulations.
+    pub criteria: Vec<[f64; 2]>,
+}
+
+pub struct Simulated<'a> {
+    pub(super) batch: Batch<'a>,
+    /// By group.
+    pub(super) damage: Vec<Damage>,
+    /// `[repainting][simulation]`.
+    pub(super) paint: Vec<Vec<f64>>,
+    pub(super) levels: Vec<Judged>,
+    pub totals: Vec<Total>,
+}
+
+pub fn simulate(batch: Batch) -> Simulated {
+    let model = batch.model;
+    let seen = inspection::seen_by_group(&batch);
+    let mut damage: Vec<Damage> =
+        seen.iter().enumerate().map(|(group, seen)| damage(&batch, group, seen)).collect();
+    let replacement = model.accounting.replacement_cost.as_ref();
+    let replacement = replacement.map_or(Column::Same(1.0), |cost| batch.column(cost));
+    let labour = repair::price(&batch, &mut damage, &replacement);
+    let paint: Vec<Vec<f64>> =
+        model.repaintings.iter().map(|it| repainting::cost(&batch, it, &damage)).collect();
+    let totals = totals(&batch, &damage, &paint, &labour, &replacement);
+    let levels = model.levels.iter().map(|level| judge(&batch, level, &damage, &totals)).collect();
+    Simulated { batch, damage, paint, levels, totals }
+}
+
+fn totals(
+    batch: &Batch,
+    damage: &[Damage],
+    paint: &[Vec<f64>],
+    labour: &[Vec<f64>],
+    replacement: &Column,
+) -> Vec<Total> {
+    let accounting = &batch.model.accounting;
+    let (mut direct, mut collapsed) = (vec![0.0; batch.count()], batch.collapsed.clone());
+    for (group, damage) in damage.iter().enumerate() {
+        let states = &batch.model.assembly_of(group).states;
+        for hit in &damage.hits {
+            direct[usize::from(hit.simulation)] += hit.cost;
+            collapsed[usize::from(hit.simulation)] |= states[usize::from(hit.state) - 1].collapse;
+        }
+    }
+    let irreparable = batch.exceeds(&batch.model.irreparable);
+    let overhead = batch.column(&accounting.overhead);
+    let [rebuilding, cost_threshold, time_threshold] =
+        [&accounting.replacement_time, &accounting.cost_threshold, &accounting.time_threshold]
+            .map(|value| value.as_ref().map(|value| batch.column(value)));
+    let total = |at: usize| {
+        let painting: f64 = paint.iter().map(|costs| costs[at]).sum();
+        let cost = (direct[at] + painting) * (1.0 + overhead.at(at));
+        let stories = labour.iter().map(|story| story[at]);
+        let times = [stories.clone().fold(0.0, |sum, it| sum + it), stories.fold(0.0, f64::max)];
+        let rebuilding = rebuilding.as_ref().map(|time| time.at(at));
+        let over = |value: f64, threshold: &Option<Column>, whole: f64| {
+            threshold.as_ref().is_some_and(|share| value > share.at(at) * whole)
+        };
+        let outcome = if collapsed[at] {
+            Outcome::Collapse
+        } else if irreparable[at] {
+            Outcome::Irreparable
+        } else if over(cost, &cost_threshold, replacement.at(at))
+            || rebuilding.is_some_and(|whole| over(times[0], &time_threshold, whole))
+        {
+            Outcome::Replacement
+        } else {
+            Outcome::Repair
+        };
+        let lost = outcome != Outcome::Repair;
+        let itemized = !lost || accounting.replacement_cost.is_none();
+        let cost = if itemized { cost } else { replacement.at(at) };
+        let [serial_time, parallel_time] = rebuilding.filter(|_| lost).map_or(times, |it| [it; 2]);
+        Total { outcome, itemized, cost, ratio: cost / replacement.at(at), serial_time, parallel_time }
+    };
+    (0..batch.count()).map(total).collect()
+}
+
+/// A level is met as far as its least-met criterion is, and a collapsed building meets none.
+fn judge(batch: &Batch, level: &Level, damage: &[Damage], totals: &[Total]) -> Judged {
+    let standing = totals.iter().map(|total| f64::from(total.outcome != Outcome::Collapse));
+    let standing: Vec<f64> = standing.collect();
+    let mut judged = Judged { degrees: standing.clone(), criteria: Vec::new() };
+    for criterion in &level.criteria {
+        let mut sums = [0.0; 2];
+        let measures = performance::measure(batch, &criterion.subject, damage);
+        for (at, measure) in measures.into_iter().enumerate() {
+            let degree = standing[at] * performance::degree(batch.model, criterion.bound, measure);
+            judged.degrees[at] = judged.degrees[at].min(degree);
+            sums = [sums[0] + degree, sums[1] + measure];
+        }
+        judged.criteria.push(sums);
+    }
+    judged
+}
+
+impl Simulated<'_> {
+    /// The cost before overhead as `[part][simulation]`, and 0 where the building is replaced.
+    /// The two functions give the part of a group and of a repainting.
+    pub fn costs_by(
+        &self,
+        parts: usize,
+        of_group: impl Fn(usize) -> usize,
+        of_repainting: impl Fn(usize) -> usize,
+    ) -> Vec<Vec<f64>> {
+        let mut costs = vec![vec![0.0; self.totals.len()]; parts];
+        for (group, damage) in self.damage.iter().enumerate() {
+            let costs = &mut costs[of_group(group)];
+            damage.hits.iter().for_each(|hit| costs[usize::from(hit.simulation)] += hit.cost);
+        }
+        for (repainting, paint) in self.paint.iter().enumerate() {
+            costs[of_repainting(repainting)].iter_mut().zip(paint).for_each(|(sum, it)| *sum += it);
+        }
+        for (at, _) in self.totals.iter().enumerate().filter(|(_, total)| !total.itemized) {
+            costs.iter_mut().for_each(|costs| costs[at] = 0.0);
+        }
+        costs
+    }
+
+    /// By assembly, then by repainting.
+    pub fn costs_by_item(&self) -> Vec<Vec<f64>> {
+        let model = self.batch.model;
+        let assemblies = model.assemblies.len();
+        let parts = assemblies + model.repaintings.len();
+        self.costs_by(parts, |group| model.groups[group].assembly, |index| assemblies + index)
+    }
+}

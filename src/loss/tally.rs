@@ -1,0 +1,85 @@
+//! What is kept of all the simulations.
+
+use super::plan::Bins;
+use super::simulation::{Simulated, Total};
+use super::Engine;
+
+/// Sums are over the simulations.
+#[derive(Debug, Clone, Default)]
+pub struct Tally {
+    pub totals: Vec<Total>,
+    /// The degree to which each level is met, as `[level][simulation]`.
+    pub degrees: Vec<Vec<f64>>,
+    /// The sums of each criterion's degree and measure, by level.
+    pub criteria: Vec<Vec<[f64; 2]>>,
+    /// The sums of the share of each group in each damage state from 1.
+    pub shares: Vec<Vec<f64>>,
+    /// The sum of each group's cost.
+    pub group_costs: Vec<f64>,
+    /// The sums of the cost of each assembly and then each repainting, and of its product with the total.
+    pub items: Vec<[f64; 2]>,
+    /// By group; empty with no inspection plan.
+    pub(super) looks: Vec<Bins>,
+}
+
+impl Tally {
+    /// `progress` is told the share of the simulations that are done.
+    pub fn of(engine: &Engine, progress: &dyn Fn(f64)) -> Self {
+        let mut all = Self::default();
+        engine.run(Self::of_batch, |more| {
+            all.absorb(more);
+            progress(all.totals.len() as f64 / engine.count as f64);
+        });
+        all
+    }
+
+    pub fn probability(&self, level: usize) -> f64 {
+        self.degrees[level].iter().sum::<f64>() / self.totals.len() as f64
+    }
+
+    fn of_batch(simulated: &Simulated) -> Self {
+        let Simulated { batch, totals, levels, .. } = simulated;
+        let mut tally = Self {
+            totals: totals.clone(),
+            degrees: levels.iter().map(|level| level.degrees.clone()).collect(),
+            criteria: levels.iter().map(|level| level.criteria.clone()).collect(),
+            looks: Bins::of_batch(simulated),
+            ..Self::default()
+        };
+        for (group, damage) in simulated.damage.iter().enumerate() {
+            let (mut shares, mut cost) = (vec![0.0; batch.model.assembly_of(group).states.len()], 0.0);
+            for hit in &damage.hits {
+                let simulation = usize::from(hit.simulation);
+                shares[usize::from(hit.state) - 1] += hit.quantity / damage.quantity.at(simulation);
+                cost += if totals[simulation].itemized { hit.cost } else { 0.0 };
+            }
+            tally.shares.push(shares);
+            tally.group_costs.push(cost);
+        }
+        for costs in simulated.costs_by_item() {
+            let products = costs.iter().zip(totals).map(|(cost, total)| cost * total.cost);
+            tally.items.push([costs.iter().sum(), products.sum()]);
+        }
+        tally
+    }
+
+    fn absorb(&mut self, more: Self) {
+        if self.totals.is_empty() {
+            *self = more;
+            return;
+        }
+        self.totals.extend(more.totals);
+        self.degrees.iter_mut().zip(more.degrees).for_each(|(all, more)| all.extend(more));
+        for (all, more) in self.criteria.iter_mut().zip(&more.criteria) {
+            add(all.as_flattened_mut(), more.as_flattened());
+        }
+        self.shares.iter_mut().zip(&more.shares).for_each(|(all, more)| add(all, more));
+        add(&mut self.group_costs, &more.group_costs);
+        add(self.items.as_flattened_mut(), more.items.as_flattened());
+        self.looks.iter_mut().zip(&more.looks).for_each(|(all, more)| all.absorb(more));
+    }
+}
+
+pub(super) fn add(sums: &mut [f64], more: &[f64]) {
+    sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+}
