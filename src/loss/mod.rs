@@ -22,6 +22,7 @@ mod simulation;
 mod tally;
 mod variables;
 
+pub use damage::DRAWN_SINGLY;
 pub use engine::Engine;
 pub use picks::Picks;
 pub use response::{Response, channel_value};

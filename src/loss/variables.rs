@@ -1,6 +1,6 @@
 //! The variables that are drawn once in a simulation, and the kind of input that each belongs to.
 
-use crate::ir::loss::{Demand, DemandSource, LossModel, UnitCosts, is_named};
+use crate::ir::loss::{Demand, DemandSource, LossModel, UnitCosts, name_of};
 use crate::probability::{Uncertain, Variable};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -106,7 +106,7 @@ impl Variables {
 
     fn add(&mut self, value: &Uncertain, input: Input) {
         for variable in variables_of(value) {
-            let name = variable.key.split('.').nth(1).filter(|_| is_named(&variable));
+            let name = name_of(&variable);
             let input = name.map_or_else(|| input.clone(), |name| Input::Named(name.into()));
             self.0.insert(variable, input);
         }

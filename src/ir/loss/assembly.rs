@@ -19,6 +19,13 @@ pub struct Assembly {
     pub pricing: Pricing,
 }
 
+impl Assembly {
+    /// Counted singly, and with no states yet.
+    pub fn new(name: &str, correlation: f64, pricing: Pricing) -> Self {
+        Self { name: name.into(), per: 1.0, dimension: Dimension::NONE, limit_states: Vec::new(), states: Vec::new(), repairs: Vec::new(), correlation, pricing }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct LimitState {
     pub name: String,

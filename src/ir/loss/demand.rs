@@ -20,6 +20,22 @@ pub enum Measure {
 }
 
 impl Measure {
+    /// Those that pelicun has a code for.
+    pub const WITH_CODES: [Self; 6] = [Self::Drift, Self::ResidualDrift, Self::Acceleration, Self::Velocity, Self::RoofDrift, Self::GroundAcceleration];
+
+    /// Its type in the heading of a demand file.
+    pub fn code(&self) -> &str {
+        match self {
+            Self::Drift => "PID",
+            Self::ResidualDrift => "RID",
+            Self::Acceleration => "PFA",
+            Self::Velocity => "PFV",
+            Self::RoofDrift => "PRD",
+            Self::GroundAcceleration => "PGA",
+            _ => self.name(),
+        }
+    }
+
     pub fn name(&self) -> &str {
         match self {
             Self::Drift => "drift",

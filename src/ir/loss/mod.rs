@@ -68,7 +68,17 @@ impl LossModel {
 
 /// Whether the variable belongs to a `let`, and so is one draw wherever it is used.
 pub fn is_named(variable: &Variable) -> bool {
-    variable.key.starts_with("let.")
+    name_of(variable).is_some()
+}
+
+/// The name of the `let`, in the scenario or the library, that makes this draw.
+pub fn name_of(variable: &Variable) -> Option<&str> {
+    let mut parts = variable.key.split('.');
+    match parts.next()? {
+        "let" => parts.next(),
+        "std" => parts.nth(1),
+        _ => None,
+    }
 }
 
 #[derive(Debug, Clone)]

@@ -1,0 +1,100 @@
+//! Performance, decisions and inspections.
+
+use super::{MONEY, STORY};
+use crate::schema::{BlockKind, Dimension, Field, Kind, Signature};
+
+static TRAPEZOID: Signature = Signature::new(
+    "trapezoid",
+    "A fuzzy set on the damaged fraction.",
+    &[
+        Field::required("start", Kind::FRACTION, "5%", "Where membership leaves 0."),
+        Field::required("low", Kind::FRACTION, "10%", "Where it reaches 1."),
+        Field::required("high", Kind::FRACTION, "10%", "Where it leaves 1."),
+        Field::required("end", Kind::FRACTION, "30%", "Where it reaches 0."),
+    ],
+)
+.by_position();
+
+pub static TERM: BlockKind = BlockKind::named(
+    "term",
+    "A word for an extent of damage.",
+    &[Field::required("membership", Kind::Call(|| vec![&TRAPEZOID]), "trapezoid(5%, 10%, 10%, 30%)", "How well the word fits each damaged fraction.")],
+);
+
+pub static PERFORMANCE: BlockKind = BlockKind::named(
+    "performance",
+    "A performance level, met as far as its least-met requirement is: `require no partitions.significant`, `require partitions.visible at most some` (or `at most 10%`), `require drift at most 1%`. `inventory.state` is the fraction in that state or worse, and a demand is its largest anywhere. A collapsed building meets no level.",
+    &[],
+)
+.with_requirements();
+
+/// Least severe first.
+pub const GRADES: [&str; 4] = ["light", "moderate", "severe", "failed"];
+const STATES: Kind = Kind::Names("inventory");
+const LEVEL: Kind = Kind::Name("performance");
+
+pub static SUBSYSTEM: BlockKind = BlockKind::named(
+    "subsystem",
+    "Inventories that requirements judge together, as in `require no structure.severe`. The library's levels are bound to a building in this way. An inventory that a grade leaves out counts by its state in the next worse grade.",
+    &[
+        Field::optional("light", STATES, "[columns.cracked, beams.cracked]", "The states that begin light damage."),
+        Field::optional("moderate", STATES, "columns.spalled", "Those that begin moderate damage."),
+        Field::optional("severe", STATES, "columns.crushed", "Those that begin severe damage."),
+        Field::optional("failed", STATES, "columns.collapse", "Those in which a unit carries no load."),
+        Field::optional("components", Kind::Text, "\"B.10\"", "Counts only the catalog components whose IDs begin so."),
+    ],
+);
+
+pub static PLACARD: BlockKind = BlockKind::single(
+    "placard",
+    "Suggests a green, yellow or red placard. It never replaces an engineer's inspection. `use std.placard` gives one for the FEMA 356 levels.",
+    &[
+        Field::required("green", LEVEL, "immediate_occupancy", "The level that allows unrestricted use."),
+        Field::required("green_probability", Kind::FRACTION, "90%", "The least probability of that level for green."),
+        Field::required("yellow", LEVEL, "life_safety", "The level that allows restricted use."),
+        Field::required("yellow_probability", Kind::FRACTION, "75%", "The least probability of that level for yellow."),
+    ],
+);
+
+pub static ACTION: BlockKind = BlockKind::named(
+    "action",
+    "One thing that could be done, such as to occupy, restrict or evacuate.",
+    &[
+        Field::required("if_met", MONEY, "0 USD", "What it costs if the building meets the level."),
+        Field::required("if_not_met", MONEY, "5000000 USD", "What it costs if not."),
+    ],
+);
+
+pub static DECISION: BlockKind = BlockKind::single(
+    "decision",
+    "A choice among `action`s. The report names the one of least expected cost, and an inspection plan serves it.",
+    &[Field::required("performance", LEVEL, "life_safety", "The level that the costs depend on.")],
+)
+.with_children(&[&ACTION]);
+
+pub static INSPECTION: BlockKind = BlockKind::named(
+    "inspection",
+    "What was seen of units picked at random, or of one frame member. Demands, damage, performance and cost are all conditioned on it.",
+    &[
+        Field::required("inventory", Kind::Name("inventory"), "partitions", "What was looked at."),
+        Field::optional("story", STORY, "2", "Left out, the units were picked from all stories."),
+        Field::optional("direction", Kind::Choice(&["x", "y"]), "x", "Left out, they were picked from both."),
+        Field::optional("component", Kind::Text, "\"C.10.11.001a\"", "Which component of a pelicun file. Its units are the file's blocks."),
+        Field::optional("member", Kind::Text, "\"3A1\"", "One frame member. Without `found`, it is in exactly `state`."),
+        Field::optional("inspected", Kind::Whole(1, 1_000_000), "20", "The number of units looked at."),
+        Field::optional("found", Kind::Whole(0, 1_000_000), "15", "How many of them were in `state` or worse."),
+        Field::required("state", Kind::Name("state"), "visible", "A state of the assembly; `ds1`, `ds2`, … for a catalog's; `damaged` for any. A member may also be `undamaged`."),
+        Field::defaulted("miss", Kind::FRACTION, "0%", "The chance that such damage in a unit is overlooked."),
+        Field::optional("same_units", Kind::Name("inspection"), "walkdown", "Another inspection of these very units, for another state. Otherwise no unit is looked at twice."),
+    ],
+);
+
+pub static INSPECTION_PLAN: BlockKind = BlockKind::single(
+    "inspection_plan",
+    "Ranks what to open up next: by the expected saving in the `decision`, or else by the expected fall in the cost's uncertainty, for each unit of inspection cost.",
+    &[
+        Field::defaulted("units", Kind::Whole(1, crate::loss::DRAWN_SINGLY as i64), "5", "Opened up in one look."),
+        Field::defaulted("looks", Kind::Whole(1, 10_000), "10", "How many looks to list."),
+        Field::optional("cost", Kind::positive(Dimension::MONEY), "200 USD", "Of opening up a unit whose inventory gives no `inspection_cost`."),
+    ],
+);

@@ -1,0 +1,291 @@
+//! Finds each demand among those that are given or will be estimated.
+
+use super::blocks::DEMANDS;
+use super::pelicun::DemandFile;
+use super::{Builder, MISSING_DEMAND};
+use crate::check::{Blocks, Checker, codes};
+use crate::ir::loss::{Channel, Demand, DemandSource, Measure};
+use crate::ir::{Direction, building::Building};
+use crate::probability::Uncertain;
+use crate::schema::{Dimension, Fields, Series};
+use crate::source::{Diagnostic, Place};
+use std::collections::BTreeMap;
+
+/// Beyond any drift that a building survives.
+pub const DOUBTFUL_DRIFT: f64 = 0.2;
+
+const GIVEN: [Measure; 5] =
+    [Measure::Drift, Measure::ResidualDrift, Measure::Acceleration, Measure::Velocity, Measure::RoofDrift];
+
+pub struct Supply {
+    origin: Origin,
+    /// `None` where nothing tells.
+    pub stories: Option<usize>,
+    channels: BTreeMap<Channel, usize>,
+    /// By channels and the bits of the factor.
+    demands: BTreeMap<(Vec<usize>, u64), usize>,
+}
+
+enum Origin {
+    Absent,
+    /// Its fault has been reported.
+    Faulty,
+    Estimated(Vec<Direction>),
+    Given(Fields),
+    File(DemandFile, Place),
+}
+
+/// A demand that something feels.
+#[derive(Debug, Clone)]
+pub struct Want {
+    pub measure: Measure,
+    pub dimension: Dimension,
+    pub location: usize,
+    /// `None` for the largest of those that are known.
+    pub direction: Option<Direction>,
+    pub factor: f64,
+}
+
+/// The measure that a field of kind `DEMAND` names.
+pub fn measure(fields: &Fields) -> Option<Measure> {
+    fields.text("demand").map(super::pelicun::measure_of_code).or_else(|| named(fields.choice("demand")?))
+}
+
+pub fn named(name: &str) -> Option<Measure> {
+    let others = [Measure::GroundAcceleration, Measure::ParkAng, Measure::ShearRatio];
+    GIVEN.into_iter().chain(others).find(|measure| measure.name() == name)
+}
+
+/// `None` for a type that only a file knows.
+pub fn dimension(measure: &Measure) -> Option<Dimension> {
+    match measure {
+        Measure::Acceleration | Measure::GroundAcceleration => Some(Dimension::ACCELERATION),
+        Measure::Velocity => Some(Dimension::VELOCITY),
+        Measure::Other(_) => None,
+        _ => Some(Dimension::NONE),
+    }
+}
+
+fn field_name(measure: &Measure, direction: Direction) -> String {
+    let measure = if *measure == Measure::GroundAcceleration { &Measure::Acceleration } else { measure };
+    format!("{}{}", measure.name(), if direction == Direction::Y { "_y" } else { "" })
+}
+
+fn given_fields() -> impl Iterator<Item = (Measure, String)> {
+    GIVEN.into_iter().flat_map(|it| Direction::BOTH.map(|direction| (it.clone(), field_name(&it, direction))))
+}
+
+impl Supply {
+    pub fn new(
+        checker: &mut Checker,
+        blocks: &Blocks,
+        building: Option<&Building>,
+        directions: &[Direction],
+    ) -> Self {
+        let written = blocks.0.iter().find(|block| block.kind.name == "building");
+        let (origin, stories) = match (blocks.first(&DEMANDS), written) {
+            (Some(demands), Some(building)) => {
+                checker.report(
+                    Diagnostic::error(codes::CONFLICT, "the demands are both given and to be estimated")
+                        .at(demands.fields.place, "given here")
+                        .at(building.fields.place, "estimated for this building")
+                        .help("keep either `demands`, or the building and its sensors"),
+                );
+                (Origin::Faulty, None)
+            }
+            (Some(demands), None) => given(checker, &demands.fields).unwrap_or((Origin::Faulty, None)),
+            (None, Some(_)) if building.is_none() || directions.is_empty() => (Origin::Faulty, None),
+            (None, Some(_)) => (Origin::Estimated(directions.to_vec()), building.map(Building::stories)),
+            (None, None) => (Origin::Absent, None),
+        };
+        Self { origin, stories, channels: BTreeMap::new(), demands: BTreeMap::new() }
+    }
+
+    /// With no channel yet.
+    pub fn source(&self) -> DemandSource {
+        match &self.origin {
+            Origin::Given(_) => DemandSource::Given(Vec::new()),
+            Origin::File(file, _) => DemandSource::Rows { count: file.rows, columns: Vec::new() },
+            _ => DemandSource::Estimated,
+        }
+    }
+
+    pub fn is_faulty(&self) -> bool {
+        matches!(self.origin, Origin::Faulty)
+    }
+
+    /// Those in which a demand is known in its own right.
+    pub fn directions(&self, measure: &Measure, location: usize) -> Vec<Direction> {
+        let is_known = |&direction: &Direction| {
+            let channel = Channel { measure: measure.clone(), location, direction };
+            match &self.origin {
+                Origin::Given(fields) => fields.is_given(&field_name(measure, direction)) && self.has(&channel),
+                _ => self.has(&channel),
+            }
+        };
+        Direction::BOTH.into_iter().filter(is_known).collect()
+    }
+
+    /// Every place at which a measure could be asked for. `top` stands in for an unknown number of stories.
+    pub fn locations(&self, measure: &Measure, top: usize) -> Vec<usize> {
+        let stories = self.stories.unwrap_or(top.max(1));
+        match (measure, &self.origin) {
+            (Measure::Other(_), Origin::File(file, _)) => file.locations(measure),
+            _ if measure.is_of_building() => vec![0],
+            _ => (usize::from(!measure.is_by_level())..=stories).collect(),
+        }
+    }
+
+    fn has(&self, channel: &Channel) -> bool {
+        let first = usize::from(!channel.measure.is_by_level() && !channel.measure.is_of_building());
+        let within = (first..=self.stories.unwrap_or(usize::MAX)).contains(&channel.location);
+        match &self.origin {
+            Origin::Absent | Origin::Faulty => false,
+            Origin::File(file, _) => file.column(channel).is_some(),
+            Origin::Given(fields) => within && given_value(fields, channel).is_some(),
+            Origin::Estimated(directions) => {
+                let estimated = !matches!(channel.measure, Measure::Other(_)) && !channel.measure.is_by_member();
+                within && estimated && directions.contains(&channel.direction)
+            }
+        }
+    }
+
+    /// The index of a channel that the supply has, which is added to the model if it is new.
+    fn channel(&mut self, channel: Channel, model: &mut crate::ir::loss::LossModel) -> usize {
+        *self.channels.entry(channel).or_insert_with_key(|channel| {
+            match (&self.origin, &mut model.source) {
+                (Origin::Given(fields), DemandSource::Given(values)) => values.extend(given_value(fields, channel)),
+                (Origin::File(file, _), DemandSource::Rows { columns, .. }) => {
+                    columns.extend(file.column(channel).map(|column| column.values.clone()));
+                }
+                _ => {}
+            }
+            model.channels.push(channel.clone());
+            model.channels.len() - 1
+        })
+    }
+
+    fn remedy(&self, want: &Want) -> String {
+        let beyond = self.stories.filter(|&stories| want.location > stories);
+        match (&self.origin, beyond) {
+            (Origin::Absent | Origin::Faulty, _) => "add a `building` with sensors, or a `demands` block".into(),
+            _ if want.measure.is_by_member() => "this is a demand on a frame's members: give the building a frame and the inventory `members`".into(),
+            (Origin::File(file, _), _) => format!("add the column `{}` to {}", super::pelicun::heading(want), file.name),
+            (_, Some(stories)) => format!("the number of stories is {stories}; only what stands on the roof and feels its motion may be on story {}", stories + 1),
+            _ if matches!(want.measure, Measure::Other(_)) => "only a demand file can give this type: `demands { file = \"…\" }`".into(),
+            (Origin::Given(_), _) => format!("give `{}` in the `demands` block", field_name(&want.measure, Direction::X)),
+            (Origin::Estimated(_), _) => "add sensors in that direction, or change the `direction`".into(),
+        }
+    }
+}
+
+fn given(checker: &mut Checker, fields: &Fields) -> Option<(Origin, Option<usize>)> {
+    if fields.is_given("file") {
+        given_fields().for_each(|(_, name)| _ = checker.conflict(fields, "file", &name));
+        let file = DemandFile::read(checker, fields)?;
+        let stories = fields.count("stories").or(file.stories());
+        return Some((Origin::File(file, fields.place_of("file")), stories));
+    }
+    let (mut stories, mut sound) = (fields.count("stories"), true);
+    for (measure, name) in given_fields().filter(|(_, name)| fields.is_given(name)) {
+        let levels = usize::from(measure.is_by_level());
+        let series = fields.quantity(&name).map(|quantity| &quantity.series);
+        if let Some(Series::List(values)) = series {
+            let stories = *stories.get_or_insert(values.len().saturating_sub(levels));
+            let elements = ["stories", "levels, counting the base,"][levels];
+            sound &= checker.expand(fields, &name, stories + levels, elements).is_some();
+        }
+        let medians = series.iter().flat_map(|it| it.written()).map(Uncertain::median);
+        if levels == 0 && medians.fold(0.0, f64::max) > DOUBTFUL_DRIFT {
+            checker.report(
+                Diagnostic::warning(super::DOUBTFUL_LOSS_INPUT, format!("`{name}` is above 20%"))
+                    .at(fields.place_of(&name), "beyond any standing building")
+                    .help("if this is a percentage, write it with `%`"),
+            );
+        }
+        sound &= series.is_some();
+    }
+    sound.then(|| (Origin::Given(fields.clone()), stories))
+}
+
+fn given_value(fields: &Fields, channel: &Channel) -> Option<Uncertain> {
+    let measure = Some(&channel.measure).filter(|it| !matches!(it, Measure::Other(_)))?;
+    let quantity = |direction| fields.quantity(&field_name(measure, direction));
+    let index = channel.location.saturating_sub(usize::from(!measure.is_by_level()));
+    match &quantity(channel.direction).or(quantity(Direction::X))?.series {
+        Series::Same(value) => Some(value.at_element(index)),
+        Series::List(values) => values.get(index).map(|value| value.at_element(index)),
+    }
+}
+
+impl Want {
+    pub fn label(&self) -> String {
+        let place = match &self.measure {
+            measure if measure.is_of_building() || measure.is_by_member() => String::new(),
+            measure if measure.is_by_level() => format!(", level {}", self.location),
+            _ => format!(", story {}", self.location),
+        };
+        let direction = self.direction.map_or(String::new(), |it| format!(", {}", it.name()));
+        format!("{}{place}{direction}", self.measure.name())
+    }
+}
+
+impl Builder<'_, '_> {
+    /// The index of a demand in the model. `user` names what needs it, for the message if it is missing.
+    pub(super) fn demand(&mut self, want: &Want, user: &str, place: Place) -> Option<usize> {
+        let channels = self.channels(want, user, place)?;
+        Some(self.largest(channels, want.factor, want.label(), place))
+    }
+
+    /// The largest of a measure anywhere in the building.
+    pub(super) fn demand_anywhere(&mut self, want: &Want, user: &str, place: Place) -> Option<usize> {
+        let mut channels = Vec::new();
+        for location in self.supply.locations(&want.measure, self.model.top_story()) {
+            channels.extend(self.channels(&Want { location, ..want.clone() }, user, place)?);
+        }
+        Some(self.largest(channels, 1.0, format!("largest {}", want.measure.name()), place))
+    }
+
+    fn largest(&mut self, channels: Vec<usize>, factor: f64, label: String, place: Place) -> usize {
+        *self.supply.demands.entry((channels, factor.to_bits())).or_insert_with_key(|(channels, _)| {
+            let label = if factor == 1.0 { label } else { format!("{factor} × {label}") };
+            self.model.demands.push(Demand::Largest { channels: channels.clone(), factor, label, place });
+            self.model.demands.len() - 1
+        })
+    }
+
+    fn channels(&mut self, want: &Want, user: &str, place: Place) -> Option<Vec<usize>> {
+        if self.supply.is_faulty() {
+            return None;
+        }
+        let directions =
+            want.direction.map_or_else(|| self.supply.directions(&want.measure, want.location), |it| vec![it]);
+        let channel = |direction| Channel { measure: want.measure.clone(), location: want.location, direction };
+        let channels: Vec<Channel> = directions.into_iter().map(channel).collect();
+        if channels.is_empty() || !channels.iter().all(|channel| self.supply.has(channel)) {
+            let remedy = self.supply.remedy(want);
+            if matches!(self.supply.origin, Origin::Absent) {
+                self.supply.origin = Origin::Faulty;
+            }
+            let message = format!("{user} needs a demand that is missing: {}", want.label());
+            return self.fault(MISSING_DEMAND, message, (place, "needs it"), remedy);
+        }
+        if let Origin::File(file, _) = &self.supply.origin
+            && let Some(column) = channels.iter().filter_map(|it| file.column(it)).find(|it| !it.dimension.matches(want.dimension))
+        {
+            let [has, needs] = [column.dimension, want.dimension].map(|it| it.describe().0);
+            let message = format!("{user} needs {needs}, but `{}` in {} is {has}", want.measure.name(), file.name);
+            return self.fault(codes::WRONG_UNIT, message, (place, "needs it"), "correct the unit of the capacity or of the column");
+        }
+        Some(channels.into_iter().map(|it| self.supply.channel(it, &mut self.model)).collect())
+    }
+
+    pub(super) fn check_rows_are_used(&mut self, samples: usize) {
+        if let Origin::File(file, place) = &self.supply.origin
+            && file.rows > samples
+        {
+            let message = format!("only the first {samples} of the {} rows of {} are used", file.rows, file.name);
+            self.doubt(message, (*place, "has more rows than there are simulations"), "raise `run.samples` to a multiple of the number of rows");
+        }
+    }
+}
