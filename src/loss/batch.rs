@@ -83,10 +83,12 @@ impl<'a> Batch<'a> {
         for limit in limits {
             let capacity = self.column(&limit.capacity);
             let residual = limit.residual.as_ref();
-            let residual = residual.map(|it| (self.column(&it.yield_drift), self.column(&it.scatter)));
+            let residual =
+                residual.map(|it| (self.column(&it.yield_drift), self.column(&it.scatter)));
             for (simulation, &peak) in self.demands[limit.demand].iter().enumerate() {
                 let demand = residual.as_ref().map_or(peak, |(yielding, scatter)| {
-                    (residual_drift(peak, yielding.at(simulation)) * scatter.at(simulation)).min(peak)
+                    (residual_drift(peak, yielding.at(simulation)) * scatter.at(simulation))
+                        .min(peak)
                 });
                 exceeded[simulation] |= demand > capacity.at(simulation);
             }

@@ -22,13 +22,20 @@ pub fn moments(engine: &Engine) -> Option<(f64, f64)> {
     let markup = Uncertain::from(1.0).combine(Operator::Add, model.accounting.overhead.clone());
     let markup_variables = variables_of(&markup);
     let apart = prices.iter().all(|price| variables_of(price).is_disjoint(&markup_variables));
-    let markup = mean_product(&markup, &1.0.into()).zip(mean_product(&markup, &markup)).filter(|_| apart)?;
-    let means: Vec<f64> = prices.iter().map(|it| mean_product(it, &1.0.into())).collect::<Option<_>>()?;
+    let markup =
+        mean_product(&markup, &1.0.into()).zip(mean_product(&markup, &markup)).filter(|_| apart)?;
+    let means: Vec<f64> =
+        prices.iter().map(|it| mean_product(it, &1.0.into())).collect::<Option<_>>()?;
     let mut products = vec![vec![0.0; prices.len()]; prices.len()];
-    for (row, column) in (0..prices.len()).flat_map(|row| (0..prices.len()).map(move |it| (row, it))) {
+    for (row, column) in
+        (0..prices.len()).flat_map(|row| (0..prices.len()).map(move |it| (row, it)))
+    {
         let apart = variables_of(&prices[row]).is_disjoint(&variables_of(&prices[column]));
-        products[row][column] =
-            if apart { means[row] * means[column] } else { mean_product(&prices[row], &prices[column])? };
+        products[row][column] = if apart {
+            means[row] * means[column]
+        } else {
+            mean_product(&prices[row], &prices[column])?
+        };
     }
     let mut repeats: BTreeMap<[u32; 2], f64> = BTreeMap::new();
     for &pick in &engine.picks.samples {
@@ -38,17 +45,21 @@ pub fn moments(engine: &Engine) -> Option<(f64, f64)> {
     let picks = Picks { samples: repeats.keys().copied().collect(), ..Picks::default() };
     let replaced = model.accounting.replacement_cost.as_ref().map(Uncertain::median);
     let digest = |batch: Batch| {
-        let direct = conditional_moments(&batch, &means, &products).into_iter().zip(&batch.collapsed);
-        let total = direct.map(|([first, second], &collapsed)| match replaced.filter(|_| collapsed) {
-            Some(cost) => [cost, cost * cost],
-            None => [first * markup.0, second * markup.1],
-        });
+        let direct =
+            conditional_moments(&batch, &means, &products).into_iter().zip(&batch.collapsed);
+        let total =
+            direct.map(|([first, second], &collapsed)| match replaced.filter(|_| collapsed) {
+                Some(cost) => [cost, cost * cost],
+                None => [first * markup.0, second * markup.1],
+            });
         total.collect::<Vec<_>>()
     };
     let mut rows = Vec::new();
-    Engine { picks: &picks, count: picks.count(), ..engine.clone() }.each_batch(digest, |more| rows.extend(more));
-    let [mean, square] =
-        [0, 1].map(|power| rows.iter().zip(repeats.values()).map(|(row, it)| row[power] * it).sum::<f64>());
+    Engine { picks: &picks, count: picks.count(), ..engine.clone() }
+        .each_batch(digest, |more| rows.extend(more));
+    let [mean, square] = [0, 1].map(|power| {
+        rows.iter().zip(repeats.values()).map(|(row, it)| row[power] * it).sum::<f64>()
+    });
     Some((mean, (square - mean * mean).max(0.0).sqrt()))
 }
 
@@ -56,13 +67,23 @@ pub fn moments(engine: &Engine) -> Option<(f64, f64)> {
 fn prices(engine: &Engine) -> Option<Vec<Uncertain>> {
     let model = engine.model;
     let accounting = &model.accounting;
-    let mut damage_variables = super::variables::Variables::of_damage(model, 0..model.groups.len()).0;
-    damage_variables.extend(engine.variables.0.iter().filter(|(variable, input)| {
-        let mut estimates = engine.response.estimates.iter().flatten();
-        **input == Input::Replacement || estimates.any(|it| it.draws.columns.contains_key(variable))
-    }).map(|(variable, input)| (variable.clone(), input.clone())));
+    let mut damage_variables =
+        super::variables::Variables::of_damage(model, 0..model.groups.len()).0;
+    damage_variables.extend(
+        engine
+            .variables
+            .0
+            .iter()
+            .filter(|(variable, input)| {
+                let mut estimates = engine.response.estimates.iter().flatten();
+                **input == Input::Replacement
+                    || estimates.any(|it| it.draws.columns.contains_key(variable))
+            })
+            .map(|(variable, input)| (variable.clone(), input.clone())),
+    );
     (damage_variables.is_empty() && is_plain(model)).then_some(())?;
-    let replacement = accounting.replacement_cost.as_ref().map_or(Some(1.0), Uncertain::constant)?;
+    let replacement =
+        accounting.replacement_cost.as_ref().map_or(Some(1.0), Uncertain::constant)?;
     let index = accounting.cost_index.constant()?;
     let mut prices = Vec::new();
     for assembly in &model.assemblies {
@@ -111,14 +132,19 @@ fn conditional_moments(batch: &Batch, means: &[f64], products: &[Vec<f64>]) -> V
     let model = batch.model;
     let quadratic = |values: &[f64], first: usize| -> f64 {
         let row = |(row, left): (usize, &f64)| {
-            left * values.iter().zip(&products[first + row][first..]).map(|(it, by)| it * by).sum::<f64>()
+            left * values
+                .iter()
+                .zip(&products[first + row][first..])
+                .map(|(it, by)| it * by)
+                .sum::<f64>()
         };
         values.iter().enumerate().map(row).sum()
     };
     let mut expected = vec![vec![0.0; means.len()]; batch.count()];
     let mut scatter = vec![0.0; batch.count()];
     for (index, group) in model.groups.iter().enumerate() {
-        let first: usize = model.assemblies[..group.assembly].iter().map(|it| it.states.len()).sum();
+        let first: usize =
+            model.assemblies[..group.assembly].iter().map(|it| it.states.len()).sum();
         let (exposure, quantity) = (Exposure::new(batch, index), group.quantity.median());
         let (whole, size, rest) = group.division.cut(quantity);
         let squares = f64::from(whole) * size * size + rest * rest;
@@ -135,7 +161,10 @@ fn conditional_moments(batch: &Batch, means: &[f64], products: &[Vec<f64>]) -> V
         }
     }
     let moments = |(expected, scatter): (Vec<f64>, f64)| {
-        [expected.iter().zip(means).map(|(it, mean)| it * mean).sum(), quadratic(&expected, 0) + scatter]
+        [
+            expected.iter().zip(means).map(|(it, mean)| it * mean).sum(),
+            quadratic(&expected, 0) + scatter,
+        ]
     };
     expected.into_iter().zip(scatter).map(moments).collect()
 }

@@ -100,7 +100,14 @@ impl<'a> Dealer<'a> {
     }
 
     /// Fills `counts`, and returns the state of the smaller unit, or 0.
-    fn deal(&mut self, simulation: usize, seed: u64, whole: u32, rest: bool, seen: &[Seen]) -> usize {
+    fn deal(
+        &mut self,
+        simulation: usize,
+        seed: u64,
+        whole: u32,
+        rest: bool,
+        seen: &[Seen],
+    ) -> usize {
         (self.look, self.counts[0]) = (0, 0);
         self.exposure.thresholds(simulation, &mut self.thresholds);
         if self.thresholds[0] < OUT_OF_REACH && seen.is_empty() {

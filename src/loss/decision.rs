@@ -14,6 +14,7 @@ pub fn least_cost(decision: &Decision, probability: f64) -> f64 {
 
 /// The expected saving from learning whether the level is met.
 pub fn value_of_perfect_information(decision: &Decision, probability: f64) -> f64 {
-    let knowing = probability * least_cost(decision, 1.0) + (1.0 - probability) * least_cost(decision, 0.0);
+    let knowing =
+        probability * least_cost(decision, 1.0) + (1.0 - probability) * least_cost(decision, 0.0);
     (least_cost(decision, probability) - knowing).max(0.0)
 }

@@ -88,7 +88,8 @@ impl<'a> Exposure<'a> {
         }
         let mut highest = f64::NEG_INFINITY;
         for mode in self.modes.iter().rev() {
-            let (mut demand, mut log_demand) = (mode.demands[simulation], mode.log_demands[simulation]);
+            let (mut demand, mut log_demand) =
+                (mode.demands[simulation], mode.log_demands[simulation]);
             if let Some(factor) = &mode.factor {
                 demand /= factor.at(simulation);
                 log_demand = libm::log(demand);

@@ -13,14 +13,16 @@ pub fn at_checkpoints<T: Clone>(
     let engine = engine.first(SIMULATIONS);
     let picks = &engine.picks.samples[..engine.count];
     let samples = picks.iter().flat_map(|&pick| engine.response.samples(pick));
-    let histories: Vec<_> = samples.map(|sample| sample.growth.as_deref()).collect::<Option<_>>()?;
+    let histories: Vec<_> =
+        samples.map(|sample| sample.growth.as_deref()).collect::<Option<_>>()?;
     if histories.is_empty() {
         return None;
     }
     let mut digests: Vec<T> = Vec::new();
     for checkpoint in 0..checkpoints {
         let still = |shares: &[Vec<f32>]| shares.get(checkpoint) == shares.get(checkpoint - 1);
-        let unchanged = |_: &&T| histories.iter().all(|it| still(&it.drift) && still(&it.acceleration));
+        let unchanged =
+            |_: &&T| histories.iter().all(|it| still(&it.drift) && still(&it.acceleration));
         digests.push(digests.last().filter(unchanged).cloned().unwrap_or_else(|| {
             digest(&Tally::of(&Engine { checkpoint: Some(checkpoint), ..engine.clone() }, &|_| ()))
         }));

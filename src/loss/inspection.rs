@@ -57,11 +57,15 @@ pub(super) fn seen_by_group<'a>(batch: &Batch<'a>) -> Vec<Vec<Seen<'a>>> {
 
 /// Decides which groups the inspected units belong to, where an inspection does not say. That choice is
 /// part of a candidate. Also says in which simulations the units sufficed.
-fn allot<'a>(batch: &Batch<'a>, candidate: impl Fn(usize) -> usize) -> (Vec<Vec<Seen<'a>>>, Vec<bool>) {
+fn allot<'a>(
+    batch: &Batch<'a>,
+    candidate: impl Fn(usize) -> usize,
+) -> (Vec<Vec<Seen<'a>>>, Vec<bool>) {
     let model = batch.model;
     let surveyed = model.surveys.iter().flat_map(|survey| &survey.groups);
     let units: BTreeMap<usize, u32> = surveyed.map(|&it| (it, model.groups[it].units())).collect();
-    let (mut seen, mut possible) = (vec![Vec::new(); model.groups.len()], vec![true; batch.count()]);
+    let (mut seen, mut possible) =
+        (vec![Vec::new(); model.groups.len()], vec![true; batch.count()]);
     for (simulation, &pick) in batch.picks.iter().enumerate() {
         let stream = &mut substream(batch.engine.sampler.seed, candidate(pick) as u64);
         let mut left = units.clone();
@@ -72,11 +76,16 @@ fn allot<'a>(batch: &Batch<'a>, candidate: impl Fn(usize) -> usize) -> (Vec<Vec<
                 possible[simulation] &= wanted <= pool;
                 for group in &survey.groups {
                     let Some(left) = left.get_mut(group) else { continue };
-                    let units = hypergeometric(wanted.min(pool), (*left).into(), pool, || uniform(stream));
+                    let units =
+                        hypergeometric(wanted.min(pool), (*left).into(), pool, || uniform(stream));
                     (wanted, pool) = (wanted - u64::from(units), pool - u64::from(*left));
                     *left -= units;
                     if units > 0 {
-                        seen[*group].push(Seen { simulation, units, likelihood: &finding.likelihood });
+                        seen[*group].push(Seen {
+                            simulation,
+                            units,
+                            likelihood: &finding.likelihood,
+                        });
                     }
                 }
             }
@@ -107,7 +116,8 @@ pub fn condition(engine: &Engine) -> Option<Conditioned> {
     let model = engine.model;
     let surveyed = || model.surveys.iter().flat_map(|survey| survey.groups.iter().copied());
     let variables = Variables::of_damage(model, surveyed());
-    let size = variables.0.len() + surveyed().count() + model.demands.len() / 4 + pooled_units(model) / 16;
+    let size =
+        variables.0.len() + surveyed().count() + model.demands.len() / 4 + pooled_units(model) / 16;
     let most = (BUDGET / size.max(1)).clamp(1024, MOST_CANDIDATES);
     let mut count = engine.count.max(FIRST_CANDIDATES).min(most);
     loop {
@@ -200,7 +210,9 @@ pub fn predict(engine: &Engine, inspection: &Inspection) -> (f64, f64) {
                 *chance += share * dot(&exposure.probabilities(at), &inspection.detection);
             }
         }
-        let figures = |chance: f64| [chance, at_least(found, chance), at_least(inspected - found, 1.0 - chance)];
+        let figures = |chance: f64| {
+            [chance, at_least(found, chance), at_least(inspected - found, 1.0 - chance)]
+        };
         chances.into_iter().map(figures).collect::<Vec<_>>()
     };
     let mut sums = [0.0; 3];

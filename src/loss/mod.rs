@@ -26,6 +26,6 @@ pub use damage::DRAWN_SINGLY;
 pub use engine::Engine;
 pub use picks::Picks;
 pub use response::{Response, channel_value};
-pub use simulation::{Outcome, Simulated};
+pub use simulation::{Outcome, Simulated, Total};
 pub use tally::Tally;
 pub use variables::{Input, variables_of};

@@ -12,7 +12,12 @@ pub fn measure(batch: &Batch, subject: &Subject, damage: &[Damage]) -> Vec<f64> 
     }
 }
 
-fn fraction(batch: &Batch, selections: &[Selection], by_units: bool, damage: &[Damage]) -> Vec<f64> {
+fn fraction(
+    batch: &Batch,
+    selections: &[Selection],
+    by_units: bool,
+    damage: &[Damage],
+) -> Vec<f64> {
     let (mut damaged, mut total) = (vec![0.0; batch.count()], vec![0.0; batch.count()]);
     for selection in selections {
         let (damage, division) =
@@ -21,7 +26,8 @@ fn fraction(batch: &Batch, selections: &[Selection], by_units: bool, damage: &[D
         let weights: Vec<f64> = (0..batch.count())
             .map(|simulation| {
                 let quantity = damage.quantity.at(simulation);
-                let amount = if by_units { division.units(quantity).into() } else { quantity * per };
+                let amount =
+                    if by_units { division.units(quantity).into() } else { quantity * per };
                 total[simulation] += amount;
                 amount / quantity
             })
@@ -31,7 +37,8 @@ fn fraction(batch: &Batch, selections: &[Selection], by_units: bool, damage: &[D
             damaged[simulation] += hit.quantity * weights[simulation];
         }
     }
-    let share = |(damaged, total): (f64, f64)| if total > 0.0 { (damaged / total).min(1.0) } else { 0.0 };
+    let share =
+        |(damaged, total): (f64, f64)| if total > 0.0 { (damaged / total).min(1.0) } else { 0.0 };
     damaged.into_iter().zip(total).map(share).collect()
 }
 

@@ -46,7 +46,8 @@ impl Bins {
     /// The probability of each finding that occurs, with the mean cost and degree that would follow.
     fn findings(&self, count: f64) -> impl Iterator<Item = [f64; 3]> {
         let occurring = self.sums.iter().filter(|sums| sums[0] > 0.0);
-        occurring.map(move |&[number, cost, degree]| [number / count, cost / number, degree / number])
+        occurring
+            .map(move |&[number, cost, degree]| [number / count, cost / number, degree / number])
     }
 }
 
@@ -79,7 +80,8 @@ pub fn rank(model: &LossModel, plan: Plan, tally: &Tally) -> Vec<Look> {
         };
         let gain = match &model.decision {
             Some(decision) => {
-                let after: f64 = findings.iter().map(|it| it[0] * least_cost(decision, it[2])).sum();
+                let after: f64 =
+                    findings.iter().map(|it| it[0] * least_cost(decision, it[2])).sum();
                 let now = least_cost(decision, probability);
                 if now - after > 1e-9 * now { now - after } else { 0.0 }
             }
@@ -92,7 +94,10 @@ pub fn rank(model: &LossModel, plan: Plan, tally: &Tally) -> Vec<Look> {
         (units > 0 && !findings.is_empty()).then(|| Look {
             group: index,
             units,
-            cost: model.inventories[group.inventory].inspection_cost.or(plan.cost).map(|it| it * f64::from(units)),
+            cost: model.inventories[group.inventory]
+                .inspection_cost
+                .or(plan.cost)
+                .map(|it| it * f64::from(units)),
             gain,
             finds_damage: 1.0 - bins.sums[0][0] / count,
             information: spread(2, probability),
@@ -103,7 +108,9 @@ pub fn rank(model: &LossModel, plan: Plan, tally: &Tally) -> Vec<Look> {
         let effort = look.cost.unwrap_or(f64::from(look.units));
         [look.gain, look.information, look.finds_damage].map(|value| value / effort)
     };
-    looks.sort_by(|left, right| worth(right).partial_cmp(&worth(left)).unwrap_or(std::cmp::Ordering::Equal));
+    looks.sort_by(|left, right| {
+        worth(right).partial_cmp(&worth(left)).unwrap_or(std::cmp::Ordering::Equal)
+    });
     looks.truncate(plan.looks);
     looks
 }

@@ -55,7 +55,8 @@ fn rates<'h>(
             return [0.0; 2];
         }
         let quantity = if pricing.across_states { all[simulation] } else { own };
-        let taper = |it: &Option<Price>| it.as_ref().map_or(0.0, |it| interpolate(&it.taper, quantity));
+        let taper =
+            |it: &Option<Price>| it.as_ref().map_or(0.0, |it| interpolate(&it.taper, quantity));
         let [cost, time] = match pricing.unit_costs {
             UnitCosts::Type => evaluate(repair, pricing, batch, simulation, &mut |shared| shared),
             _ => [1.0; 2],

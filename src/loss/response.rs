@@ -27,7 +27,8 @@ impl<'a> Response<'a> {
 
 /// `None` if the method does not estimate it.
 pub fn channel_value(sample: &Sample, channel: &Channel, height: f64) -> Option<f64> {
-    let at = |values: &[f64], first: usize| values.get(channel.location.checked_sub(first)?).copied();
+    let at =
+        |values: &[f64], first: usize| values.get(channel.location.checked_sub(first)?).copied();
     match channel.measure {
         Measure::Drift => at(&sample.drift, 1),
         Measure::ResidualDrift => at(&sample.residual_drift, 1),

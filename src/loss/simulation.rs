@@ -34,6 +34,8 @@ pub struct Total {
     /// Whether the cost is that of the repairs, as it is for a lost building with no replacement cost.
     pub itemized: bool,
     pub cost: f64,
+    /// The part of it that is overhead.
+    pub overhead: f64,
     /// The cost over the replacement cost.
     pub ratio: f64,
     pub serial_time: f64,
@@ -96,7 +98,8 @@ fn totals(
             .map(|value| value.as_ref().map(|value| batch.column(value)));
     let total = |at: usize| {
         let painting: f64 = paint.iter().map(|costs| costs[at]).sum();
-        let cost = (direct[at] + painting) * (1.0 + overhead.at(at));
+        let overhead = (direct[at] + painting) * overhead.at(at);
+        let cost = direct[at] + painting + overhead;
         let stories = labour.iter().map(|story| story[at]);
         let times = [stories.clone().fold(0.0, |sum, it| sum + it), stories.fold(0.0, f64::max)];
         let rebuilding = rebuilding.as_ref().map(|time| time.at(at));
@@ -116,9 +119,17 @@ fn totals(
         };
         let lost = outcome != Outcome::Repair;
         let itemized = !lost || accounting.replacement_cost.is_none();
-        let cost = if itemized { cost } else { replacement.at(at) };
+        let (cost, overhead) = if itemized { (cost, overhead) } else { (replacement.at(at), 0.0) };
         let [serial_time, parallel_time] = rebuilding.filter(|_| lost).map_or(times, |it| [it; 2]);
-        Total { outcome, itemized, cost, ratio: cost / replacement.at(at), serial_time, parallel_time }
+        Total {
+            outcome,
+            itemized,
+            cost,
+            overhead,
+            ratio: cost / replacement.at(at),
+            serial_time,
+            parallel_time,
+        }
     };
     (0..batch.count()).map(total).collect()
 }

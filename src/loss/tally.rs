@@ -1,8 +1,8 @@
 //! What is kept of all the simulations.
 
+use super::Engine;
 use super::plan::Bins;
 use super::simulation::{Simulated, Total};
-use super::Engine;
 
 /// Sums are over the simulations.
 #[derive(Debug, Clone, Default)]
@@ -47,7 +47,8 @@ impl Tally {
             ..Self::default()
         };
         for (group, damage) in simulated.damage.iter().enumerate() {
-            let (mut shares, mut cost) = (vec![0.0; batch.model.assembly_of(group).states.len()], 0.0);
+            let (mut shares, mut cost) =
+                (vec![0.0; batch.model.assembly_of(group).states.len()], 0.0);
             for hit in &damage.hits {
                 let simulation = usize::from(hit.simulation);
                 shares[usize::from(hit.state) - 1] += hit.quantity / damage.quantity.at(simulation);

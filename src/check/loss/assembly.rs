@@ -62,23 +62,45 @@ pub fn price(value: Uncertain, taper: Vec<(f64, f64)>) -> Price {
 /// Gives an assembly its one state, in which a unit costs `cost_ratio` of its value.
 pub fn add_total_loss(assembly: &mut Assembly, capacity: Capacity, cost_ratio: Uncertain) {
     let name = String::from("lost");
-    assembly.repairs.push(Repair { cost: Some(price(cost_ratio, Vec::new())), relative: true, time: None });
-    assembly.states.push(DamageState { name: name.clone(), weight: 1.0, repairs: vec![0], collapse: false });
+    assembly.repairs.push(Repair {
+        cost: Some(price(cost_ratio, Vec::new())),
+        relative: true,
+        time: None,
+    });
+    assembly.states.push(DamageState {
+        name: name.clone(),
+        weight: 1.0,
+        repairs: vec![0],
+        collapse: false,
+    });
     assembly.limit_states.push(LimitState { name, capacity, shear: None, states: 0..1 });
 }
 
 impl Builder<'_, '_> {
     /// An assembly with no states yet, from the fields that assemblies and catalogs have in common.
-    pub(super) fn bare_assembly(&mut self, name: &str, fields: &Fields, usual: UnitCosts) -> Assembly {
+    pub(super) fn bare_assembly(
+        &mut self,
+        name: &str,
+        fields: &Fields,
+        usual: UnitCosts,
+    ) -> Assembly {
         let unit_costs = unit_costs(fields).or(self.unit_costs).unwrap_or(usual);
         if unit_costs == UnitCosts::Type {
-            self.refuse(fields, &["cost_correlation"], "each price is drawn once for the whole type");
+            self.refuse(
+                fields,
+                &["cost_correlation"],
+                "each price is drawn once for the whole type",
+            );
         }
         let pricing = Pricing {
             unit_costs,
             correlation: fields.number("cost_correlation").unwrap_or(0.0),
             time_correlation: fields.number("cost_time_correlation").unwrap_or(0.0),
-            scope: if fields.choice("economy") == Some("story") { Scope::Story } else { Scope::Building },
+            scope: if fields.choice("economy") == Some("story") {
+                Scope::Story
+            } else {
+                Scope::Building
+            },
             across_states: fields.flag("economy_across_states") == Some(true),
         };
         let correlation = fields.number("correlation").unwrap_or(0.0);
@@ -92,7 +114,9 @@ impl Builder<'_, '_> {
         let written = || Some(states.first()?.fields.quantity("capacity")?.dimension);
         let mut template = Template {
             assembly: self.bare_assembly(&block.name.text, fields, UnitCosts::Type),
-            demand_dimension: demands::dimension(&measure).or_else(written).unwrap_or(Dimension::NONE),
+            demand_dimension: demands::dimension(&measure)
+                .or_else(written)
+                .unwrap_or(Dimension::NONE),
             measure,
             facing: Facing::Usually(fields.choice("direction").and_then(direction)),
             nondirectional_factor: fields.number("nondirectional_factor").unwrap_or(1.0),
@@ -107,10 +131,15 @@ impl Builder<'_, '_> {
         if states.is_empty() {
             self.require(fields, "vulnerability", "the assembly has no `state`")?;
             let capacity = self.fragility(fields, "vulnerability", &template)?;
-            add_total_loss(&mut template.assembly, capacity, fields.uncertain("cost_ratio").unwrap_or(1.0.into()));
+            add_total_loss(
+                &mut template.assembly,
+                capacity,
+                fields.uncertain("cost_ratio").unwrap_or(1.0.into()),
+            );
         } else {
             self.refuse(fields, &["vulnerability", "cost_ratio"], "the assembly has states");
-            let sound: Vec<bool> = states.iter().map(|it| self.state(it, &mut template).is_some()).collect();
+            let sound: Vec<bool> =
+                states.iter().map(|it| self.state(it, &mut template).is_some()).collect();
             sound.into_iter().all(|sound| sound).then_some(())?;
             self.check_order(&states, &template.assembly)?;
         }
@@ -128,9 +157,16 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn has_demand_dimension(&mut self, fields: &Fields, field: &str, template: &Template) -> Option<()> {
+    fn has_demand_dimension(
+        &mut self,
+        fields: &Fields,
+        field: &str,
+        template: &Template,
+    ) -> Option<()> {
         let because = format!("the assembly's demand is `{}`", template.measure.name());
-        self.checker.expect_dimension(fields, field, template.demand_dimension, &because).then_some(())
+        self.checker
+            .expect_dimension(fields, field, template.demand_dimension, &because)
+            .then_some(())
     }
 
     fn fragility(&mut self, fields: &Fields, field: &str, template: &Template) -> Option<Capacity> {
@@ -147,9 +183,15 @@ impl Builder<'_, '_> {
         self.require(fields, "capacity", "a state is reached at some demand")?;
         self.has_demand_dimension(fields, "capacity", template)?;
         let capacity = self.capacity(fields, "capacity")?;
-        if template.measure == Measure::Drift && capacity::median(&capacity) > demands::DOUBTFUL_DRIFT {
+        if template.measure == Measure::Drift
+            && capacity::median(&capacity) > demands::DOUBTFUL_DRIFT
+        {
             let place = (fields.place_of("capacity"), "beyond any standing building");
-            self.doubt("this capacity is a drift above 20%".into(), place, "if it is a percentage, write it with `%`");
+            self.doubt(
+                "this capacity is a drift above 20%".into(),
+                place,
+                "if it is a percentage, write it with `%`",
+            );
         }
         Some(capacity)
     }
@@ -170,7 +212,9 @@ impl Builder<'_, '_> {
         assembly.states.extend(states);
         if assembly.states.len() > MOST_STATES {
             let message = format!("an assembly can have at most {MOST_STATES} damage states");
-            return (first <= MOST_STATES).then(|| self.fault(codes::LIMIT, message, (fields.place, "one too many"), "merge some"))?;
+            return (first <= MOST_STATES).then(|| {
+                self.fault(codes::LIMIT, message, (fields.place, "one too many"), "merge some")
+            })?;
         }
         assembly.limit_states.push(LimitState {
             name: block.name.text.clone(),
@@ -181,14 +225,21 @@ impl Builder<'_, '_> {
         Some(())
     }
 
-    fn outcomes(&mut self, state: &Block, outcomes: &[&Block], template: &mut Template) -> Option<Vec<DamageState>> {
-        let outcome = |it: &&Block| self.damage_state(it, it.fields.number("probability")?, template);
+    fn outcomes(
+        &mut self,
+        state: &Block,
+        outcomes: &[&Block],
+        template: &mut Template,
+    ) -> Option<Vec<DamageState>> {
+        let outcome =
+            |it: &&Block| self.damage_state(it, it.fields.number("probability")?, template);
         let found: Vec<Option<DamageState>> = outcomes.iter().map(outcome).collect();
         let mut found: Vec<DamageState> = found.into_iter().collect::<Option<_>>()?;
         let place = (state.fields.place, "in this state");
         let simultaneous = state.fields.choice("outcomes") == Some("simultaneous");
         if simultaneous && found.len() > MOST_SIMULTANEOUS {
-            let message = format!("a state can have at most {MOST_SIMULTANEOUS} simultaneous outcomes");
+            let message =
+                format!("a state can have at most {MOST_SIMULTANEOUS} simultaneous outcomes");
             return self.fault(codes::LIMIT, message, place, "merge some");
         }
         if simultaneous {
@@ -208,7 +259,12 @@ impl Builder<'_, '_> {
     }
 
     /// Of a `state` or an `outcome`; its repair is added to the assembly.
-    fn damage_state(&mut self, block: &Block, weight: f64, template: &mut Template) -> Option<DamageState> {
+    fn damage_state(
+        &mut self,
+        block: &Block,
+        weight: f64,
+        template: &mut Template,
+    ) -> Option<DamageState> {
         let fields = &block.fields;
         self.checker.conflict(fields, "cost", "cost_ratio");
         let currency = fields.quantity("cost").and_then(|cost| cost.dimension.currency);
@@ -217,39 +273,79 @@ impl Builder<'_, '_> {
             self.refuse(fields, &["quantities"], "there are no `cost_factors` or `time_factors`");
         }
         let relative = fields.is_given("cost_ratio");
-        let cost = self.price(fields, if relative { "cost_ratio" } else { "cost" }, "cost_factors", &template.assembly);
+        let cost = self.price(
+            fields,
+            if relative { "cost_ratio" } else { "cost" },
+            "cost_factors",
+            &template.assembly,
+        );
         let time = self.price(fields, "time", "time_factors", &template.assembly);
         let repairs = &mut template.assembly.repairs;
         repairs.push(Repair { cost: cost?, relative, time: time? });
         let collapse = fields.flag("collapse") == Some(true);
-        Some(DamageState { name: block.name.text.clone(), weight, repairs: vec![repairs.len() - 1], collapse })
+        Some(DamageState {
+            name: block.name.text.clone(),
+            weight,
+            repairs: vec![repairs.len() - 1],
+            collapse,
+        })
     }
 
     /// The inner `None` is a price that was left out.
-    fn price(&mut self, fields: &Fields, field: &str, factors: &str, assembly: &Assembly) -> Option<Option<Price>> {
+    fn price(
+        &mut self,
+        fields: &Fields,
+        field: &str,
+        factors: &str,
+        assembly: &Assembly,
+    ) -> Option<Option<Price>> {
         if !fields.is_given(field) {
             self.refuse(fields, &[factors], &format!("there is no `{field}`"));
             return Some(None);
         }
-        let taper = if fields.is_given(factors) { self.taper(fields, factors, assembly)? } else { Vec::new() };
+        let taper = if fields.is_given(factors) {
+            self.taper(fields, factors, assembly)?
+        } else {
+            Vec::new()
+        };
         Some(Some(price(fields.uncertain(field)?, taper)))
     }
 
-    fn taper(&mut self, fields: &Fields, factors: &str, assembly: &Assembly) -> Option<Vec<(f64, f64)>> {
+    fn taper(
+        &mut self,
+        fields: &Fields,
+        factors: &str,
+        assembly: &Assembly,
+    ) -> Option<Vec<(f64, f64)>> {
         self.require(fields, "quantities", &format!("there are `{factors}`"))?;
-        self.checker.expect_dimension(fields, "quantities", assembly.dimension, "the assembly's `per` is").then_some(())?;
+        self.checker
+            .expect_dimension(fields, "quantities", assembly.dimension, "the assembly's `per` is")
+            .then_some(())?;
         let quantities = fields.numbers("quantities")?;
         if !quantities.is_sorted_by(|low, high| low < high) {
             let place = (fields.place_of("quantities"), "not in order");
-            return self.fault(codes::OUT_OF_RANGE, "`quantities` must rise", place, "list the smallest first");
+            return self.fault(
+                codes::OUT_OF_RANGE,
+                "`quantities` must rise",
+                place,
+                "list the smallest first",
+            );
         }
         let factors = self.checker.expand(fields, factors, quantities.len(), "quantities")?;
-        Some(quantities.iter().map(|it| it / assembly.per).zip(factors.iter().map(Uncertain::median)).collect())
+        Some(
+            quantities
+                .iter()
+                .map(|it| it / assembly.per)
+                .zip(factors.iter().map(Uncertain::median))
+                .collect(),
+        )
     }
 
     fn check_order(&mut self, blocks: &[&Block], assembly: &Assembly) -> Option<()> {
-        let medians: Vec<f64> = assembly.limit_states.iter().map(|it| capacity::median(&it.capacity)).collect();
-        let Some(index) = medians.windows(2).position(|pair| pair[1] < pair[0] * (1.0 - 1e-9)) else {
+        let medians: Vec<f64> =
+            assembly.limit_states.iter().map(|it| capacity::median(&it.capacity)).collect();
+        let Some(index) = medians.windows(2).position(|pair| pair[1] < pair[0] * (1.0 - 1e-9))
+        else {
             return Some(());
         };
         let (earlier, later) = (blocks[index], blocks[index + 1]);
@@ -271,8 +367,12 @@ impl Builder<'_, '_> {
 fn combinations(outcomes: &[DamageState]) -> Vec<DamageState> {
     let combine = |bits: usize| {
         let occurs = |index: usize| bits >> index & 1 == 1;
-        let present = || outcomes.iter().enumerate().filter(|(index, _)| occurs(*index)).map(|(_, it)| it);
-        let chances = outcomes.iter().enumerate().map(|(index, it)| if occurs(index) { it.weight } else { 1.0 - it.weight });
+        let present =
+            || outcomes.iter().enumerate().filter(|(index, _)| occurs(*index)).map(|(_, it)| it);
+        let chances = outcomes
+            .iter()
+            .enumerate()
+            .map(|(index, it)| if occurs(index) { it.weight } else { 1.0 - it.weight });
         DamageState {
             name: present().map(|it| it.name.as_str()).collect::<Vec<_>>().join("+"),
             weight: chances.product(),

@@ -17,7 +17,10 @@ impl Builder<'_, '_> {
                 "write it like `lognormal(median = 1%, beta = 0.3) * workmanship`",
             );
         };
-        Some(Capacity { curve: curve_of(&own), factor: shared.constant().is_none().then_some(shared) })
+        Some(Capacity {
+            curve: curve_of(&own),
+            factor: shared.constant().is_none().then_some(shared),
+        })
     }
 
     /// From the arguments of `curve`.
@@ -27,7 +30,12 @@ impl Builder<'_, '_> {
         let points = demands.into_iter().zip(fractions.iter().map(Uncertain::median)).collect();
         let curve = through_points(points).or_else(|| {
             let remedy = "list rising demands, with fractions that never fall";
-            self.fault(codes::OUT_OF_RANGE, "this curve turns back", (arguments.place, "not in order"), remedy)
+            self.fault(
+                codes::OUT_OF_RANGE,
+                "this curve turns back",
+                (arguments.place, "not in order"),
+                remedy,
+            )
         })?;
         Some(Capacity { curve, factor: None })
     }
@@ -49,7 +57,8 @@ pub fn median(capacity: &Capacity) -> f64 {
         Curve::Lognormal { log_median, .. } => libm::exp(*log_median),
         Curve::Points(points) if points.last().is_none_or(|last| last.1 < 0.5) => f64::INFINITY,
         Curve::Points(points) => {
-            let inverse: Vec<(f64, f64)> = points.iter().map(|&(demand, share)| (share, demand)).collect();
+            let inverse: Vec<(f64, f64)> =
+                points.iter().map(|&(demand, share)| (share, demand)).collect();
             crate::loss::fragility::interpolate(&inverse, 0.5)
         }
     };
@@ -82,7 +91,9 @@ pub fn curve_of(own: &Uncertain) -> Curve {
     let sampler = Sampler { seed: 0, scheme: Scheme::LatinHypercube };
     let mut values = own.column(&sampler.draws("capacity", &variables, count));
     values.sort_unstable_by(f64::total_cmp);
-    let point = |index: usize| (values[index * (count - 1) / (POINTS - 1)], index as f64 / (POINTS - 1) as f64);
+    let point = |index: usize| {
+        (values[index * (count - 1) / (POINTS - 1)], index as f64 / (POINTS - 1) as f64)
+    };
     Curve::Points((0..POINTS).map(point).collect())
 }
 

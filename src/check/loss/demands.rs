@@ -14,8 +14,13 @@ use std::collections::BTreeMap;
 /// Beyond any drift that a building survives.
 pub const DOUBTFUL_DRIFT: f64 = 0.2;
 
-const GIVEN: [Measure; 5] =
-    [Measure::Drift, Measure::ResidualDrift, Measure::Acceleration, Measure::Velocity, Measure::RoofDrift];
+const GIVEN: [Measure; 5] = [
+    Measure::Drift,
+    Measure::ResidualDrift,
+    Measure::Acceleration,
+    Measure::Velocity,
+    Measure::RoofDrift,
+];
 
 pub struct Supply {
     origin: Origin,
@@ -48,7 +53,10 @@ pub struct Want {
 
 /// The measure that a field of kind `DEMAND` names.
 pub fn measure(fields: &Fields) -> Option<Measure> {
-    fields.text("demand").map(super::pelicun::measure_of_code).or_else(|| named(fields.choice("demand")?))
+    fields
+        .text("demand")
+        .map(super::pelicun::measure_of_code)
+        .or_else(|| named(fields.choice("demand")?))
 }
 
 pub fn named(name: &str) -> Option<Measure> {
@@ -67,12 +75,15 @@ pub fn dimension(measure: &Measure) -> Option<Dimension> {
 }
 
 fn field_name(measure: &Measure, direction: Direction) -> String {
-    let measure = if *measure == Measure::GroundAcceleration { &Measure::Acceleration } else { measure };
+    let measure =
+        if *measure == Measure::GroundAcceleration { &Measure::Acceleration } else { measure };
     format!("{}{}", measure.name(), if direction == Direction::Y { "_y" } else { "" })
 }
 
 fn given_fields() -> impl Iterator<Item = (Measure, String)> {
-    GIVEN.into_iter().flat_map(|it| Direction::BOTH.map(|direction| (it.clone(), field_name(&it, direction))))
+    GIVEN
+        .into_iter()
+        .flat_map(|it| Direction::BOTH.map(|direction| (it.clone(), field_name(&it, direction))))
 }
 
 impl Supply {
@@ -86,16 +97,25 @@ impl Supply {
         let (origin, stories) = match (blocks.first(&DEMANDS), written) {
             (Some(demands), Some(building)) => {
                 checker.report(
-                    Diagnostic::error(codes::CONFLICT, "the demands are both given and to be estimated")
-                        .at(demands.fields.place, "given here")
-                        .at(building.fields.place, "estimated for this building")
-                        .help("keep either `demands`, or the building and its sensors"),
+                    Diagnostic::error(
+                        codes::CONFLICT,
+                        "the demands are both given and to be estimated",
+                    )
+                    .at(demands.fields.place, "given here")
+                    .at(building.fields.place, "estimated for this building")
+                    .help("keep either `demands`, or the building and its sensors"),
                 );
                 (Origin::Faulty, None)
             }
-            (Some(demands), None) => given(checker, &demands.fields).unwrap_or((Origin::Faulty, None)),
-            (None, Some(_)) if building.is_none() || directions.is_empty() => (Origin::Faulty, None),
-            (None, Some(_)) => (Origin::Estimated(directions.to_vec()), building.map(Building::stories)),
+            (Some(demands), None) => {
+                given(checker, &demands.fields).unwrap_or((Origin::Faulty, None))
+            }
+            (None, Some(_)) if building.is_none() || directions.is_empty() => {
+                (Origin::Faulty, None)
+            }
+            (None, Some(_)) => {
+                (Origin::Estimated(directions.to_vec()), building.map(Building::stories))
+            }
             (None, None) => (Origin::Absent, None),
         };
         Self { origin, stories, channels: BTreeMap::new(), demands: BTreeMap::new() }
@@ -119,7 +139,9 @@ impl Supply {
         let is_known = |&direction: &Direction| {
             let channel = Channel { measure: measure.clone(), location, direction };
             match &self.origin {
-                Origin::Given(fields) => fields.is_given(&field_name(measure, direction)) && self.has(&channel),
+                Origin::Given(fields) => {
+                    fields.is_given(&field_name(measure, direction)) && self.has(&channel)
+                }
                 _ => self.has(&channel),
             }
         };
@@ -137,14 +159,16 @@ impl Supply {
     }
 
     fn has(&self, channel: &Channel) -> bool {
-        let first = usize::from(!channel.measure.is_by_level() && !channel.measure.is_of_building());
+        let first =
+            usize::from(!channel.measure.is_by_level() && !channel.measure.is_of_building());
         let within = (first..=self.stories.unwrap_or(usize::MAX)).contains(&channel.location);
         match &self.origin {
             Origin::Absent | Origin::Faulty => false,
             Origin::File(file, _) => file.column(channel).is_some(),
             Origin::Given(fields) => within && given_value(fields, channel).is_some(),
             Origin::Estimated(directions) => {
-                let estimated = !matches!(channel.measure, Measure::Other(_)) && !channel.measure.is_by_member();
+                let estimated = !matches!(channel.measure, Measure::Other(_))
+                    && !channel.measure.is_by_member();
                 within && estimated && directions.contains(&channel.direction)
             }
         }
@@ -154,7 +178,9 @@ impl Supply {
     fn channel(&mut self, channel: Channel, model: &mut crate::ir::loss::LossModel) -> usize {
         *self.channels.entry(channel).or_insert_with_key(|channel| {
             match (&self.origin, &mut model.source) {
-                (Origin::Given(fields), DemandSource::Given(values)) => values.extend(given_value(fields, channel)),
+                (Origin::Given(fields), DemandSource::Given(values)) => {
+                    values.extend(given_value(fields, channel))
+                }
                 (Origin::File(file, _), DemandSource::Rows { columns, .. }) => {
                     columns.extend(file.column(channel).map(|column| column.values.clone()));
                 }
@@ -238,7 +264,12 @@ impl Builder<'_, '_> {
     }
 
     /// The largest of a measure anywhere in the building.
-    pub(super) fn demand_anywhere(&mut self, want: &Want, user: &str, place: Place) -> Option<usize> {
+    pub(super) fn demand_anywhere(
+        &mut self,
+        want: &Want,
+        user: &str,
+        place: Place,
+    ) -> Option<usize> {
         let mut channels = Vec::new();
         for location in self.supply.locations(&want.measure, self.model.top_story()) {
             channels.extend(self.channels(&Want { location, ..want.clone() }, user, place)?);
@@ -247,20 +278,32 @@ impl Builder<'_, '_> {
     }
 
     fn largest(&mut self, channels: Vec<usize>, factor: f64, label: String, place: Place) -> usize {
-        *self.supply.demands.entry((channels, factor.to_bits())).or_insert_with_key(|(channels, _)| {
-            let label = if factor == 1.0 { label } else { format!("{factor} × {label}") };
-            self.model.demands.push(Demand::Largest { channels: channels.clone(), factor, label, place });
-            self.model.demands.len() - 1
-        })
+        *self.supply.demands.entry((channels, factor.to_bits())).or_insert_with_key(
+            |(channels, _)| {
+                let label = if factor == 1.0 { label } else { format!("{factor} × {label}") };
+                self.model.demands.push(Demand::Largest {
+                    channels: channels.clone(),
+                    factor,
+                    label,
+                    place,
+                });
+                self.model.demands.len() - 1
+            },
+        )
     }
 
     fn channels(&mut self, want: &Want, user: &str, place: Place) -> Option<Vec<usize>> {
         if self.supply.is_faulty() {
             return None;
         }
-        let directions =
-            want.direction.map_or_else(|| self.supply.directions(&want.measure, want.location), |it| vec![it]);
-        let channel = |direction| Channel { measure: want.measure.clone(), location: want.location, direction };
+        let directions = want
+            .direction
+            .map_or_else(|| self.supply.directions(&want.measure, want.location), |it| vec![it]);
+        let channel = |direction| Channel {
+            measure: want.measure.clone(),
+            location: want.location,
+            direction,
+        };
         let channels: Vec<Channel> = directions.into_iter().map(channel).collect();
         if channels.is_empty() || !channels.iter().all(|channel| self.supply.has(channel)) {
             let remedy = self.supply.remedy(want);
@@ -271,11 +314,23 @@ impl Builder<'_, '_> {
             return self.fault(MISSING_DEMAND, message, (place, "needs it"), remedy);
         }
         if let Origin::File(file, _) = &self.supply.origin
-            && let Some(column) = channels.iter().filter_map(|it| file.column(it)).find(|it| !it.dimension.matches(want.dimension))
+            && let Some(column) = channels
+                .iter()
+                .filter_map(|it| file.column(it))
+                .find(|it| !it.dimension.matches(want.dimension))
         {
             let [has, needs] = [column.dimension, want.dimension].map(|it| it.describe().0);
-            let message = format!("{user} needs {needs}, but `{}` in {} is {has}", want.measure.name(), file.name);
-            return self.fault(codes::WRONG_UNIT, message, (place, "needs it"), "correct the unit of the capacity or of the column");
+            let message = format!(
+                "{user} needs {needs}, but `{}` in {} is {has}",
+                want.measure.name(),
+                file.name
+            );
+            return self.fault(
+                codes::WRONG_UNIT,
+                message,
+                (place, "needs it"),
+                "correct the unit of the capacity or of the column",
+            );
         }
         Some(channels.into_iter().map(|it| self.supply.channel(it, &mut self.model)).collect())
     }
@@ -284,8 +339,15 @@ impl Builder<'_, '_> {
         if let Origin::File(file, place) = &self.supply.origin
             && file.rows > samples
         {
-            let message = format!("only the first {samples} of the {} rows of {} are used", file.rows, file.name);
-            self.doubt(message, (*place, "has more rows than there are simulations"), "raise `run.samples` to a multiple of the number of rows");
+            let message = format!(
+                "only the first {samples} of the {} rows of {} are used",
+                file.rows, file.name
+            );
+            self.doubt(
+                message,
+                (*place, "has more rows than there are simulations"),
+                "raise `run.samples` to a multiple of the number of rows",
+            );
         }
     }
 }

@@ -51,8 +51,14 @@ pub struct Placement<'p> {
 impl Builder<'_, '_> {
     pub(super) fn inventories(&mut self, blocks: &Blocks) {
         let mut library = Library {
-            assemblies: blocks.of(&ASSEMBLY).map(|it| (it.name.text.as_str(), self.assembly(it))).collect(),
-            catalogs: blocks.of(&CATALOG).map(|it| (it.name.text.as_str(), self.catalog(it))).collect(),
+            assemblies: blocks
+                .of(&ASSEMBLY)
+                .map(|it| (it.name.text.as_str(), self.assembly(it)))
+                .collect(),
+            catalogs: blocks
+                .of(&CATALOG)
+                .map(|it| (it.name.text.as_str(), self.catalog(it)))
+                .collect(),
             ..Library::default()
         };
         for block in blocks.of(&INVENTORY) {
@@ -69,7 +75,12 @@ impl Builder<'_, '_> {
 
     fn inventory(&mut self, block: &Block, library: &mut Library) -> Option<()> {
         let fields = &block.fields;
-        let pairs = [("assembly", "catalog"), ("assembly", "damage_factor"), ("catalog", "damage_factor"), ("quantity", "share")];
+        let pairs = [
+            ("assembly", "catalog"),
+            ("assembly", "damage_factor"),
+            ("catalog", "damage_factor"),
+            ("quantity", "share"),
+        ];
         if pairs.iter().any(|(first, second)| self.checker.conflict(fields, first, second)) {
             return None;
         }
@@ -79,7 +90,9 @@ impl Builder<'_, '_> {
         if fields.is_given("damage_factor") {
             return self.stated_inventory(block, library);
         }
-        if fields.is_given("assembly") || !["catalog", "component", "file"].iter().any(|it| fields.is_given(it)) {
+        if fields.is_given("assembly")
+            || !["catalog", "component", "file"].iter().any(|it| fields.is_given(it))
+        {
             self.require(fields, "assembly", "an inventory is of some type")?;
             self.refuse(fields, &["component", "file"], "the type is the `assembly`");
             let names = library.assemblies.iter().map(|(name, _)| *name);
@@ -100,7 +113,9 @@ impl Builder<'_, '_> {
             }
             self.require(fields, "component", "the inventory has no `file`")?;
             let template = catalog.template(fields.text("component")?);
-            let template = template.map_err(|fault| fault.report(self.checker, fields.place_of("component"))).ok()?;
+            let template = template
+                .map_err(|fault| fault.report(self.checker, fields.place_of("component")))
+                .ok()?;
             self.written_inventory(block, &template, name, library)
         });
         library.catalogs[index].1 = Some(catalog);
@@ -110,9 +125,15 @@ impl Builder<'_, '_> {
     fn correlate(&mut self, fields: &Fields, of_type: f64) -> Option<()> {
         let within = fields.number("correlation").unwrap_or(of_type);
         if within < of_type {
-            let message = "an inventory's units cannot be less correlated than all units of their type";
+            let message =
+                "an inventory's units cannot be less correlated than all units of their type";
             let place = (fields.place_of("correlation"), "below the type's");
-            return self.fault(codes::OUT_OF_RANGE, message, place, "raise it, or lower the type's `correlation`");
+            return self.fault(
+                codes::OUT_OF_RANGE,
+                message,
+                place,
+                "raise it, or lower the type's `correlation`",
+            );
         }
         self.model.inventories.last_mut()?.correlation = within - of_type;
         Some(())
@@ -121,14 +142,25 @@ impl Builder<'_, '_> {
     /// The stories as written, or else all there are.
     fn stories(&mut self, fields: &Fields, only_first: bool) -> Option<Vec<usize>> {
         if fields.is_given("stories") {
-            let stories: Vec<usize> = fields.wholes("stories")?.iter().map(|&it| it as usize).collect();
-            if let Some(twice) = (1..stories.len()).find(|&index| stories[..index].contains(&stories[index])) {
+            let stories: Vec<usize> =
+                fields.wholes("stories")?.iter().map(|&it| it as usize).collect();
+            if let Some(twice) =
+                (1..stories.len()).find(|&index| stories[..index].contains(&stories[index]))
+            {
                 let message = format!("story {} is listed twice", stories[twice]);
-                return self.fault(codes::DUPLICATE, message, (fields.place_of("stories"), "here"), "list each story once");
+                return self.fault(
+                    codes::DUPLICATE,
+                    message,
+                    (fields.place_of("stories"), "here"),
+                    "list each story once",
+                );
             }
             return Some(stories);
         }
-        let listed = ["quantity", "share", "damage_factor"].iter().find_map(|field| match &fields.quantity(field)?.series {
+        let listed = ["quantity", "share", "damage_factor"].iter().find_map(|field| match &fields
+            .quantity(field)?
+            .series
+        {
             Series::List(values) => Some(values.len()),
             Series::Same(_) => None,
         });
@@ -137,28 +169,57 @@ impl Builder<'_, '_> {
     }
 
     /// One for each story, in SI, and how it is cut.
-    fn amounts(&mut self, fields: &Fields, template: &Template, count: usize) -> Option<(Vec<Uncertain>, Division)> {
+    fn amounts(
+        &mut self,
+        fields: &Fields,
+        template: &Template,
+        count: usize,
+    ) -> Option<(Vec<Uncertain>, Division)> {
         let assembly = &template.assembly;
         let blocks = fields.count("blocks").map(|blocks| Division::Blocks(blocks as u32));
         if !fields.is_given("share") {
             self.require(fields, "quantity", "an inventory holds some amount")?;
             let because = format!("`{}` is counted and priced so", assembly.name);
-            self.checker.expect_dimension(fields, "quantity", assembly.dimension, &because).then_some(())?;
-            return Some((self.checker.expand(fields, "quantity", count, "stories")?, blocks.unwrap_or(Division::Units)));
+            self.checker
+                .expect_dimension(fields, "quantity", assembly.dimension, &because)
+                .then_some(())?;
+            return Some((
+                self.checker.expand(fields, "quantity", count, "stories")?,
+                blocks.unwrap_or(Division::Units),
+            ));
         }
-        let in_money = assembly.repairs.iter().any(|repair| repair.cost.is_some() && !repair.relative);
+        let in_money =
+            assembly.repairs.iter().any(|repair| repair.cost.is_some() && !repair.relative);
         if in_money || assembly.per != 1.0 || assembly.dimension != Dimension::NONE {
             let message = format!("`{}` is not priced as a share of its value", assembly.name);
-            let remedy = "give a `quantity`, or price the assembly's states with `cost_ratio` and no `per`";
-            return self.fault(codes::CONFLICT, message, (fields.place_of("share"), "a share of the building's value"), remedy);
+            let remedy =
+                "give a `quantity`, or price the assembly's states with `cost_ratio` and no `per`";
+            return self.fault(
+                codes::CONFLICT,
+                message,
+                (fields.place_of("share"), "a share of the building's value"),
+                remedy,
+            );
         }
-        Some((self.checker.expand(fields, "share", count, "stories")?, blocks.unwrap_or(Division::Blocks(1))))
+        Some((
+            self.checker.expand(fields, "share", count, "stories")?,
+            blocks.unwrap_or(Division::Blocks(1)),
+        ))
     }
 
-    fn directions(&mut self, fields: &Fields, template: &Template, story: usize) -> Option<Vec<Option<Direction>>> {
+    fn directions(
+        &mut self,
+        fields: &Fields,
+        template: &Template,
+        story: usize,
+    ) -> Option<Vec<Option<Direction>>> {
         match (fields.choice("direction"), template.facing) {
             (Some(word), Facing::Nondirectional) if word != "larger" => {
-                self.refuse(fields, &["direction"], "the component feels the larger of both directions");
+                self.refuse(
+                    fields,
+                    &["direction"],
+                    "the component feels the larger of both directions",
+                );
                 None
             }
             (Some("each"), _) => Some(Direction::BOTH.map(Some).into()),
@@ -168,14 +229,24 @@ impl Builder<'_, '_> {
             (None, Facing::AsPlaced) => {
                 let known = self.supply.directions(&template.measure, location(template, story));
                 if known.len() > 1 {
-                    self.require(fields, "direction", "the component feels one direction, and both are known")?;
+                    self.require(
+                        fields,
+                        "direction",
+                        "the component feels one direction, and both are known",
+                    )?;
                 }
                 Some(vec![known.first().copied()])
             }
         }
     }
 
-    fn written_inventory(&mut self, block: &Block, template: &Template, catalog: &str, library: &mut Library) -> Option<()> {
+    fn written_inventory(
+        &mut self,
+        block: &Block,
+        template: &Template,
+        catalog: &str,
+        library: &mut Library,
+    ) -> Option<()> {
         let (fields, name) = (&block.fields, &block.name.text);
         let stories = self.stories(fields, template.measure.is_of_building())?;
         let (amounts, division) = self.amounts(fields, template, stories.len())?;
@@ -186,22 +257,44 @@ impl Builder<'_, '_> {
         for (story, quantity) in stories.into_iter().zip(amounts) {
             for direction in self.directions(fields, template, story)? {
                 let (key, quantity) = (String::new(), quantity.clone());
-                let placement = Placement { template, catalog, key, label: name, user: &user, place, story, direction, quantity, division };
+                let placement = Placement {
+                    template,
+                    catalog,
+                    key,
+                    label: name,
+                    user: &user,
+                    place,
+                    story,
+                    direction,
+                    quantity,
+                    division,
+                };
                 self.place(placement, library)?;
             }
         }
         Some(())
     }
 
-    fn count_shares(&mut self, fields: &Fields, shares: &[Uncertain], library: &mut Library) -> Option<()> {
+    fn count_shares(
+        &mut self,
+        fields: &Fields,
+        shares: &[Uncertain],
+        library: &mut Library,
+    ) -> Option<()> {
         // Hazus gives each of its three systems the whole building's value, so catalogs are summed apart.
         let own: f64 = shares.iter().map(Uncertain::median).sum();
         library.shares += if fields.is_given("catalog") { 0.0 } else { own };
         let total = library.shares.max(own);
         if total > 1.005 {
             library.shares = 0.0;
-            let message = format!("the shares add up to {:.1}% of the replacement cost", 100.0 * total);
-            return self.fault(codes::OUT_OF_RANGE, message, (fields.place_of("share"), "passes 100% here"), "a `share` is that of one story: lower them");
+            let message =
+                format!("the shares add up to {:.1}% of the replacement cost", 100.0 * total);
+            return self.fault(
+                codes::OUT_OF_RANGE,
+                message,
+                (fields.place_of("share"), "passes 100% here"),
+                "a `share` is that of one story: lower them",
+            );
         }
         Some(())
     }
@@ -217,7 +310,8 @@ impl Builder<'_, '_> {
         let factors = self.checker.expand(fields, "damage_factor", stories.len(), "stories")?;
         self.count_shares(fields, shares.as_ref()?, library)?;
         let mut assembly = self.bare_assembly(name, &Fields::default(), UnitCosts::Type);
-        let identity = Capacity { curve: Curve::Points(vec![(0.0, 0.0), (1.0, 1.0)]), factor: None };
+        let identity =
+            Capacity { curve: Curve::Points(vec![(0.0, 0.0), (1.0, 1.0)]), factor: None };
         add_total_loss(&mut assembly, identity, 1.0.into());
         self.model.assemblies.push(assembly);
         for ((story, quantity), factor) in stories.into_iter().zip(shares?).zip(factors) {
@@ -245,8 +339,14 @@ impl Builder<'_, '_> {
         let Placement { template, story, place, user, .. } = placement;
         let direction = placement.direction.filter(|_| template.facing != Facing::Nondirectional);
         if let Some(stories) = self.supply.stories.filter(|&stories| story > stories + 1) {
-            let message = format!("{user} is on story {story}, but the number of stories is {stories}");
-            return self.fault(MISSING_DEMAND, message, (place, "above the roof"), "correct its stories");
+            let message =
+                format!("{user} is on story {story}, but the number of stories is {stories}");
+            return self.fault(
+                MISSING_DEMAND,
+                message,
+                (place, "above the roof"),
+                "correct its stories",
+            );
         }
         let want = Want {
             measure: template.measure.clone(),
@@ -257,10 +357,17 @@ impl Builder<'_, '_> {
         };
         let demand = self.demand(&want, user, place)?;
         let facing = direction.map_or(String::new(), |direction| format!(", {}", direction.name()));
-        let level = if self.supply.stories.is_some_and(|top| story > top) { "roof".into() } else { format!("story {story}") };
+        let level = if self.supply.stories.is_some_and(|top| story > top) {
+            "roof".into()
+        } else {
+            format!("story {story}")
+        };
         let inventory = self.model.inventories.len() - 1;
         let group = Group {
-            key: format!("inventory.{}/{}/{story}{facing}", self.model.inventories[inventory].name, placement.key),
+            key: format!(
+                "inventory.{}/{}/{story}{facing}",
+                self.model.inventories[inventory].name, placement.key
+            ),
             label: format!("{}, {level}{facing}", placement.label),
             inventory,
             assembly: self.take_into_use(template, placement.catalog, library),
@@ -275,11 +382,18 @@ impl Builder<'_, '_> {
         self.add_group(group, place, library)
     }
 
-    fn take_into_use(&mut self, template: &Template, catalog: &str, library: &mut Library) -> usize {
+    fn take_into_use(
+        &mut self,
+        template: &Template,
+        catalog: &str,
+        library: &mut Library,
+    ) -> usize {
         *library.used.entry((catalog.into(), template.assembly.name.clone())).or_insert_with(|| {
             let mut currencies = template.currencies.clone();
             currencies.dedup_by_key(|(currency, _)| *currency);
-            currencies.into_iter().for_each(|(currency, place)| self.note_currency(currency, place));
+            currencies
+                .into_iter()
+                .for_each(|(currency, place)| self.note_currency(currency, place));
             self.model.assemblies.push(template.assembly.clone());
             self.model.assemblies.len() - 1
         })
@@ -289,19 +403,37 @@ impl Builder<'_, '_> {
         if group.quantity.constant() == Some(0.0) {
             return Some(());
         }
-        let largest = [-6.0, 6.0].map(|score| group.quantity.evaluate(&|_| score)).into_iter().fold(0.0, f64::max);
+        let largest = [-6.0, 6.0]
+            .map(|score| group.quantity.evaluate(&|_| score))
+            .into_iter()
+            .fold(0.0, f64::max);
         if group.division == Division::Units && largest > MOST_UNITS {
             let message = format!("`{}` can have more than {MOST_UNITS:.0e} units", group.label);
-            return self.fault(codes::LIMIT, message, (place, "too many"), "check the quantity's unit and the assembly's `per`");
+            return self.fault(
+                codes::LIMIT,
+                message,
+                (place, "too many"),
+                "check the quantity's unit and the assembly's `per`",
+            );
         }
         let was_full = self.model.groups.len() > MOST_GROUPS || library.hits > MOST_HITS;
-        library.hits += self.model.assemblies[group.assembly].states.len().min(group.division.units(largest) as usize);
+        library.hits += self.model.assemblies[group.assembly]
+            .states
+            .len()
+            .min(group.division.units(largest) as usize);
         if !was_full {
             self.model.groups.push(group);
         }
         if !was_full && (self.model.groups.len() > MOST_GROUPS || library.hits > MOST_HITS) {
-            let message = format!("the inventories expand to more than {MOST_GROUPS} locations, or {MOST_HITS} with their states");
-            return self.fault(codes::LIMIT, message, (place, "passes the limit"), "merge inventories of the same type");
+            let message = format!(
+                "the inventories expand to more than {MOST_GROUPS} locations, or {MOST_HITS} with their states"
+            );
+            return self.fault(
+                codes::LIMIT,
+                message,
+                (place, "passes the limit"),
+                "merge inventories of the same type",
+            );
         }
         (!was_full).then_some(())
     }

@@ -84,7 +84,8 @@ pub fn check(
     let supply = demands::Supply::new(checker, blocks, building, directions);
     let unit_costs = blocks.first(&blocks::LOSS).and_then(|it| assembly::unit_costs(&it.fields));
     let model = LossModel { source: supply.source(), ..LossModel::default() };
-    let mut builder = Builder { checker, model, supply, currency: None, unit_costs, sound: Vec::new() };
+    let mut builder =
+        Builder { checker, model, supply, currency: None, unit_costs, sound: Vec::new() };
     builder.inventories(blocks);
     builder.repaintings(blocks);
     builder.accounting(blocks);
@@ -118,14 +119,24 @@ impl Builder<'_, '_> {
             return fields.value(field).map(|_| ());
         }
         let message = format!("`{field}` is needed, because {because}");
-        self.fault(codes::MISSING_FIELD, message, (fields.place, "in this block"), format!("add `{field} = …`"))
+        self.fault(
+            codes::MISSING_FIELD,
+            message,
+            (fields.place, "in this block"),
+            format!("add `{field} = …`"),
+        )
     }
 
     /// Reports those of the fields that are given although they would change nothing.
     fn refuse(&mut self, fields: &Fields, names: &[&str], because: &str) {
         for name in names.iter().filter(|name| fields.is_given(name)) {
             let message = format!("`{name}` has no effect, because {because}");
-            self.fault::<()>(NO_EFFECT, message, (fields.place_of(name), "would be ignored"), "remove it");
+            self.fault::<()>(
+                NO_EFFECT,
+                message,
+                (fields.place_of(name), "would be ignored"),
+                "remove it",
+            );
         }
     }
 
@@ -163,11 +174,14 @@ impl Builder<'_, '_> {
             _ => units(group).min(crate::loss::DRAWN_SINGLY.into()),
         };
         let painted = model.repaintings.iter().flat_map(|it| &it.damage).map(|it| units(it.group));
-        let draws = (0..model.groups.len()).map(of_group).chain(painted).sum::<f64>() * run.samples as f64;
+        let draws =
+            (0..model.groups.len()).map(of_group).chain(painted).sum::<f64>() * run.samples as f64;
         if let Some(first) = blocks.first(&blocks::INVENTORY).filter(|_| draws > MOST_DRAWS) {
             self.fault::<()>(
                 codes::LIMIT,
-                format!("the inventories need {draws:.1e} draws, and the limit is {MOST_DRAWS:.0e}"),
+                format!(
+                    "the inventories need {draws:.1e} draws, and the limit is {MOST_DRAWS:.0e}"
+                ),
                 (first.fields.place, "from here on"),
                 "lower `run.samples`, or cut large quantities into fewer units with `blocks`",
             );

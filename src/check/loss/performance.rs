@@ -5,7 +5,9 @@ use super::demands::{self, Want};
 use super::selection::{merged, split};
 use super::{Builder, NO_EFFECT};
 use crate::check::{Block, Blocks, Limit, Requirement, codes};
-use crate::ir::loss::{Action, Bound, Criterion, Decision, Level, Placard, Selection, Subject, Term};
+use crate::ir::loss::{
+    Action, Bound, Criterion, Decision, Level, Placard, Selection, Subject, Term,
+};
 use crate::schema::{Dimension, Fields, Name};
 use crate::source::Place;
 
@@ -26,15 +28,22 @@ impl Builder<'_, '_> {
         self.model.terms = blocks.of(&TERM).map(|block| self.term(block)).collect();
         let order = |term: &Term| [term.trapezoid[2], term.trapezoid[3]].map(f64::to_bits);
         self.model.terms.sort_by_key(order);
-        let subsystems: Vec<Subsystem> =
-            blocks.of(&SUBSYSTEM).map(|block| (block.name.text.as_str(), self.subsystem(&block.fields))).collect();
+        let subsystems: Vec<Subsystem> = blocks
+            .of(&SUBSYSTEM)
+            .map(|block| (block.name.text.as_str(), self.subsystem(&block.fields)))
+            .collect();
         for block in blocks.of(&PERFORMANCE).take(MOST_LEVELS) {
             let level = self.level(block, &subsystems);
             self.model.levels.push(level);
         }
         if let Some(block) = blocks.of(&PERFORMANCE).nth(MOST_LEVELS) {
             let message = format!("a scenario can have at most {MOST_LEVELS} performance levels");
-            self.fault::<()>(codes::LIMIT, message, (block.fields.place, "one too many"), "remove some");
+            self.fault::<()>(
+                codes::LIMIT,
+                message,
+                (block.fields.place, "one too many"),
+                "remove some",
+            );
         }
         self.check_subsystems_are_used(blocks);
         self.model.placard = blocks.first(&PLACARD).and_then(|block| self.placard(&block.fields));
@@ -47,22 +56,43 @@ impl Builder<'_, '_> {
         let corners = ["start", "low", "high", "end"].map(corner);
         if corners.iter().all(Option::is_some) && !corners.is_sorted() {
             let place = (block.fields.place_of("membership"), "not in order");
-            self.fault::<()>(codes::OUT_OF_RANGE, "the corners of a trapezoid may not fall", place, "write them from the smallest to the largest");
+            self.fault::<()>(
+                codes::OUT_OF_RANGE,
+                "the corners of a trapezoid may not fall",
+                place,
+                "write them from the smallest to the largest",
+            );
         }
-        Term { name: block.name.text.clone(), trapezoid: corners.map(|corner| corner.unwrap_or(0.0)) }
+        Term {
+            name: block.name.text.clone(),
+            trapezoid: corners.map(|corner| corner.unwrap_or(0.0)),
+        }
     }
 
     fn subsystem(&mut self, fields: &Fields) -> Option<[Vec<Selection>; 4]> {
-        let graded = GRADES.map(|grade| if fields.is_given(grade) { self.select_all(fields.names(grade)?) } else { Some(Vec::new()) });
+        let graded = GRADES.map(|grade| {
+            if fields.is_given(grade) {
+                self.select_all(fields.names(grade)?)
+            } else {
+                Some(Vec::new())
+            }
+        });
         let mut graded: Vec<Vec<Selection>> = graded.into_iter().collect::<Option<_>>()?;
         let prefix = fields.text("components").unwrap_or("");
-        graded.iter_mut().for_each(|it| it.retain(|it| self.model.assembly_of(it.group).name.starts_with(prefix)));
+        graded.iter_mut().for_each(|it| {
+            it.retain(|it| self.model.assembly_of(it.group).name.starts_with(prefix))
+        });
         // Units that cannot reach a grade still count in the fraction's denominator.
         let all = graded.iter().flatten().map(|it| Selection { state: usize::MAX, ..*it });
         let all = merged(all.collect());
         if all.is_empty() {
             let remedy = "name inventories' states for `light`, `moderate`, `severe` or `failed`, and check `components`";
-            return self.fault(codes::INCOMPLETE, "this subsystem holds nothing", (fields.place, "is empty"), remedy);
+            return self.fault(
+                codes::INCOMPLETE,
+                "this subsystem holds nothing",
+                (fields.place, "is empty"),
+                remedy,
+            );
         }
         Some(std::array::from_fn(|grade| match graded[grade..].concat() {
             reached if reached.is_empty() => reached,
@@ -73,23 +103,33 @@ impl Builder<'_, '_> {
     /// A misspelt subsystem would leave the library's requirements unchecked.
     fn check_subsystems_are_used(&mut self, blocks: &Blocks) {
         let requirements = blocks.of(&PERFORMANCE).flat_map(|block| &block.requirements);
-        let mut used: Vec<&str> = requirements.filter_map(|it| Some(it.subject.text.split_once('.')?.0)).collect();
+        let mut used: Vec<&str> =
+            requirements.filter_map(|it| Some(it.subject.text.split_once('.')?.0)).collect();
         used.sort_unstable();
         used.dedup();
-        for block in blocks.of(&SUBSYSTEM).filter(|block| !used.contains(&block.name.text.as_str())) {
+        for block in blocks.of(&SUBSYSTEM).filter(|block| !used.contains(&block.name.text.as_str()))
+        {
             let remedy = crate::check::suggest::remedy(&block.name.text, &used);
-            let remedy = remedy.unwrap_or("add `use std.fema356_levels`, or a `performance` block that names it".into());
+            let remedy = remedy.unwrap_or(
+                "add `use std.fema356_levels`, or a `performance` block that names it".into(),
+            );
             let message = format!("no requirement names the subsystem `{}`", block.name.text);
             self.fault::<()>(NO_EFFECT, message, (block.name.place, "never judged"), remedy);
         }
     }
 
     fn level(&mut self, block: &Block, subsystems: &[Subsystem]) -> Level {
-        let mut level = Level { name: block.name.text.clone(), criteria: Vec::new(), unchecked: Vec::new() };
+        let mut level =
+            Level { name: block.name.text.clone(), criteria: Vec::new(), unchecked: Vec::new() };
         if block.requirements.is_empty() && !self.checker.has_errors() {
             let place = (block.fields.place, "would always be met");
             let remedy = "add a line such as `require drift at most 1%`";
-            self.fault::<()>(codes::INCOMPLETE, "this performance level requires nothing", place, remedy);
+            self.fault::<()>(
+                codes::INCOMPLETE,
+                "this performance level requires nothing",
+                place,
+                remedy,
+            );
         }
         for requirement in &block.requirements {
             let text = requirement.text.clone();
@@ -105,17 +145,31 @@ impl Builder<'_, '_> {
         if block.embedded && level.criteria.is_empty() && !self.checker.has_errors() {
             let message = format!("nothing in the scenario answers to the level `{}`", level.name);
             let remedy = "bind your inventories with a block such as `subsystem structure { severe = columns.crushed }`";
-            self.fault::<()>(codes::INCOMPLETE, message, (block.fields.place, "cannot be judged"), remedy);
+            self.fault::<()>(
+                codes::INCOMPLETE,
+                message,
+                (block.fields.place, "cannot be judged"),
+                remedy,
+            );
         }
         level
     }
 
-    fn subject(&mut self, name: &Name, subsystems: &[Subsystem], embedded: bool) -> Option<Resolved> {
+    fn subject(
+        &mut self,
+        name: &Name,
+        subsystems: &[Subsystem],
+        embedded: bool,
+    ) -> Option<Resolved> {
         let (head, part) = split(name);
-        let is_inventory = self.model.inventories.iter().any(|inventory| inventory.name == head.text);
+        let is_inventory =
+            self.model.inventories.iter().any(|inventory| inventory.name == head.text);
         if let Some(measure) = demands::named(&name.text).filter(|_| embedded || !is_inventory) {
             let dimension = demands::dimension(&measure)?;
-            if embedded && !self.supply.is_faulty() && self.supply.directions(&measure, 1).is_empty() {
+            if embedded
+                && !self.supply.is_faulty()
+                && self.supply.directions(&measure, 1).is_empty()
+            {
                 return Some(Resolved::Unbound);
             }
             let want = Want { measure, dimension, location: 0, direction: None, factor: 1.0 };
@@ -124,15 +178,27 @@ impl Builder<'_, '_> {
         }
         // A subsystem may share its name with an inventory, whose own states then still resolve.
         let is_grade = part.as_ref().is_some_and(|part| GRADES.contains(&part.text.as_str()));
-        let selections = match subsystems.iter().find(|(known, _)| *known == head.text && (is_grade || !is_inventory)) {
+        let selections = match subsystems
+            .iter()
+            .find(|(known, _)| *known == head.text && (is_grade || !is_inventory))
+        {
             Some((_, graded)) => {
-                let grade = part.map_or(Some(0), |part| self.checker.resolve(&part, "grade", GRADES))?;
+                let grade =
+                    part.map_or(Some(0), |part| self.checker.resolve(&part, "grade", GRADES))?;
                 match graded.as_ref()?[grade].clone() {
                     selections if !selections.is_empty() => selections,
                     _ if embedded => return Some(Resolved::Unbound),
                     _ => {
-                        let message = format!("the subsystem `{}` names no state for `{}` or a worse grade", head.text, GRADES[grade]);
-                        return self.fault(codes::INCOMPLETE, message, (name.place, "could never happen"), "give the subsystem that grade");
+                        let message = format!(
+                            "the subsystem `{}` names no state for `{}` or a worse grade",
+                            head.text, GRADES[grade]
+                        );
+                        return self.fault(
+                            codes::INCOMPLETE,
+                            message,
+                            (name.place, "could never happen"),
+                            "give the subsystem that grade",
+                        );
                     }
                 }
             }
@@ -140,7 +206,9 @@ impl Builder<'_, '_> {
             None => self.select(name)?,
         };
         // Counts of unlike things, and quantities in unlike units, cannot be added.
-        let kind = |it: &Selection| (self.model.assembly_of(it.group).dimension, self.model.assembly_of(it.group).per);
+        let kind = |it: &Selection| {
+            (self.model.assembly_of(it.group).dimension, self.model.assembly_of(it.group).per)
+        };
         let by_units = selections.windows(2).any(|pair| match [kind(&pair[0]), kind(&pair[1])] {
             [(Dimension::NONE, left), (Dimension::NONE, right)] => left != right,
             [(left, _), (right, _)] => left != right,
@@ -148,7 +216,12 @@ impl Builder<'_, '_> {
         Some(Resolved::Subject(Subject::Damage { selections, by_units }, Dimension::NONE))
     }
 
-    fn bound(&mut self, requirement: &Requirement, subject: &Subject, dimension: Dimension) -> Option<Bound> {
+    fn bound(
+        &mut self,
+        requirement: &Requirement,
+        subject: &Subject,
+        dimension: Dimension,
+    ) -> Option<Bound> {
         let is_damage = matches!(subject, Subject::Damage { .. });
         match &requirement.limit {
             Limit::None if is_damage => Some(Bound::AtMost(0.0)),
@@ -165,23 +238,50 @@ impl Builder<'_, '_> {
             }
             _ => {
                 let place = (requirement.place, "has no quantity");
-                self.fault(codes::WRONG_KIND, "a demand is limited by a quantity", place, "write it like `require drift at most 1%`")
+                self.fault(
+                    codes::WRONG_KIND,
+                    "a demand is limited by a quantity",
+                    place,
+                    "write it like `require drift at most 1%`",
+                )
             }
         }
     }
 
-    fn limit(&mut self, limit: Option<f64>, written: Dimension, wanted: Dimension, place: Place) -> Option<Bound> {
+    fn limit(
+        &mut self,
+        limit: Option<f64>,
+        written: Dimension,
+        wanted: Dimension,
+        place: Place,
+    ) -> Option<Bound> {
         let Some(limit) = limit else {
-            return self.fault(codes::WRONG_KIND, "a limit is one known value", (place, "a list or a distribution"), "for a vague limit on damage, use a `term`");
+            return self.fault(
+                codes::WRONG_KIND,
+                "a limit is one known value",
+                (place, "a list or a distribution"),
+                "for a vague limit on damage, use a `term`",
+            );
         };
         if !written.matches(wanted) {
-            let code = if written == Dimension::NONE { codes::MISSING_UNIT } else { codes::WRONG_UNIT };
+            let code =
+                if written == Dimension::NONE { codes::MISSING_UNIT } else { codes::WRONG_UNIT };
             let (kind, unit) = wanted.describe();
             let remedy = format!("write it with `{}`", if unit.is_empty() { "%" } else { &unit });
-            return self.fault(code, format!("this limit must be {kind}"), (place, &format!("this is {}", written.describe().0)), remedy);
+            return self.fault(
+                code,
+                format!("this limit must be {kind}"),
+                (place, &format!("this is {}", written.describe().0)),
+                remedy,
+            );
         }
         if limit < 0.0 {
-            return self.fault(codes::OUT_OF_RANGE, "a limit may not be negative", (place, "could never be met"), "demands are peaks of absolute values");
+            return self.fault(
+                codes::OUT_OF_RANGE,
+                "a limit may not be negative",
+                (place, "could never be met"),
+                "demands are peaks of absolute values",
+            );
         }
         Some(Bound::AtMost(limit))
     }
@@ -192,7 +292,8 @@ impl Builder<'_, '_> {
     }
 
     fn placard(&mut self, fields: &Fields) -> Option<Placard> {
-        let (green, yellow) = (self.level_named(fields, "green"), self.level_named(fields, "yellow"));
+        let (green, yellow) =
+            (self.level_named(fields, "green"), self.level_named(fields, "yellow"));
         Some(Placard {
             green: (green?, fields.number("green_probability")?),
             yellow: (yellow?, fields.number("yellow_probability")?),
@@ -208,10 +309,16 @@ impl Builder<'_, '_> {
             });
             Some(Action { name: block.name.text.clone(), if_met: if_met?, if_not_met: if_not_met? })
         };
-        let actions: Vec<Action> = block.children.of(&ACTION).map(&mut action).collect::<Option<_>>()?;
+        let actions: Vec<Action> =
+            block.children.of(&ACTION).map(&mut action).collect::<Option<_>>()?;
         if actions.len() < 2 {
             let remedy = "add blocks such as `action evacuate { if_met = 300000 USD, if_not_met = 300000 USD }`";
-            return self.fault(codes::INCOMPLETE, "a decision needs at least two actions", (block.fields.place, "leaves no choice"), remedy);
+            return self.fault(
+                codes::INCOMPLETE,
+                "a decision needs at least two actions",
+                (block.fields.place, "leaves no choice"),
+                remedy,
+            );
         }
         Some(Decision { level: level?, actions })
     }

@@ -32,23 +32,43 @@ impl Builder<'_, '_> {
     /// The groups of an inventory; `None` if it is unknown or faulty.
     pub(super) fn groups_of(&mut self, name: &Name) -> Option<Vec<usize>> {
         let names = self.model.inventories.iter().map(|inventory| inventory.name.as_str());
-        let inventory = self.checker.resolve(name, "inventory", names).filter(|&it| self.sound[it])?;
+        let inventory =
+            self.checker.resolve(name, "inventory", names).filter(|&it| self.sound[it])?;
         let groups = self.model.groups.iter().enumerate();
-        Some(groups.filter(|(_, group)| group.inventory == inventory).map(|(index, _)| index).collect())
+        Some(
+            groups
+                .filter(|(_, group)| group.inventory == inventory)
+                .map(|(index, _)| index)
+                .collect(),
+        )
     }
 
     /// A group whose assembly lacks the state is never in it.
-    pub(super) fn in_state(&mut self, groups: &[usize], state: Option<&Name>) -> Option<Vec<Selection>> {
+    pub(super) fn in_state(
+        &mut self,
+        groups: &[usize],
+        state: Option<&Name>,
+    ) -> Option<Vec<Selection>> {
         let name = state.map_or(ANY_DAMAGE, |state| &state.text);
         let index = |group: usize| state_index(self.model.assembly_of(group), name);
-        if let Some(state) = state.filter(|_| !groups.is_empty() && groups.iter().all(|&it| index(it).is_none())) {
+        if let Some(state) =
+            state.filter(|_| !groups.is_empty() && groups.iter().all(|&it| index(it).is_none()))
+        {
             let assembly = self.model.assembly_of(groups[0]);
-            let mut names: Vec<&str> = assembly.limit_states.iter().map(|it| it.name.as_str()).collect();
-            names.extend(assembly.states.iter().map(|it| it.name.as_str()).filter(|it| it.starts_with("ds")));
+            let mut names: Vec<&str> =
+                assembly.limit_states.iter().map(|it| it.name.as_str()).collect();
+            names.extend(
+                assembly.states.iter().map(|it| it.name.as_str()).filter(|it| it.starts_with("ds")),
+            );
             self.checker.resolve(state, &format!("state of `{}`", assembly.name), names);
             return None;
         }
-        Some(groups.iter().map(|&group| Selection { group, state: index(group).unwrap_or(usize::MAX) }).collect())
+        Some(
+            groups
+                .iter()
+                .map(|&group| Selection { group, state: index(group).unwrap_or(usize::MAX) })
+                .collect(),
+        )
     }
 
     /// `inventory` alone means any damage.
@@ -60,7 +80,8 @@ impl Builder<'_, '_> {
 
     /// Each group once, by the least severe state named for it.
     pub(super) fn select_all(&mut self, names: &[Name]) -> Option<Vec<Selection>> {
-        let selected: Vec<Option<Vec<Selection>>> = names.iter().map(|name| self.select(name)).collect();
+        let selected: Vec<Option<Vec<Selection>>> =
+            names.iter().map(|name| self.select(name)).collect();
         Some(merged(selected.into_iter().collect::<Option<Vec<_>>>()?.concat()))
     }
 
@@ -72,12 +93,19 @@ impl Builder<'_, '_> {
         let fields = &block.fields;
         self.note_money(fields, "cost");
         let selections = self.select_all(fields.names("inventories")?)?;
-        if selections.iter().any(|it| self.model.groups[it.group].division == Division::Continuous) {
+        if selections.iter().any(|it| self.model.groups[it.group].division == Division::Continuous)
+        {
             let place = (fields.place_of("inventories"), "has no units");
             let message = "an inventory with a stated `damage_factor` cannot be repainted";
-            return self.fault(codes::CONFLICT, message, place, "include the paint in its damage factor");
+            return self.fault(
+                codes::CONFLICT,
+                message,
+                place,
+                "include the paint in its damage factor",
+            );
         }
-        let stories: BTreeSet<usize> = selections.iter().map(|it| self.model.groups[it.group].story).collect();
+        let stories: BTreeSet<usize> =
+            selections.iter().map(|it| self.model.groups[it.group].story).collect();
         let areas = self.checker.expand(fields, "area", stories.len(), "painted stories")?;
         for (story, area) in stories.into_iter().zip(areas) {
             let here = |it: &Selection| self.model.groups[it.group].story == story;

@@ -22,7 +22,16 @@ pub struct Assembly {
 impl Assembly {
     /// Counted singly, and with no states yet.
     pub fn new(name: &str, correlation: f64, pricing: Pricing) -> Self {
-        Self { name: name.into(), per: 1.0, dimension: Dimension::NONE, limit_states: Vec::new(), states: Vec::new(), repairs: Vec::new(), correlation, pricing }
+        Self {
+            name: name.into(),
+            per: 1.0,
+            dimension: Dimension::NONE,
+            limit_states: Vec::new(),
+            states: Vec::new(),
+            repairs: Vec::new(),
+            correlation,
+            pricing,
+        }
     }
 }
 

@@ -21,7 +21,14 @@ pub enum Measure {
 
 impl Measure {
     /// Those that pelicun has a code for.
-    pub const WITH_CODES: [Self; 6] = [Self::Drift, Self::ResidualDrift, Self::Acceleration, Self::Velocity, Self::RoofDrift, Self::GroundAcceleration];
+    pub const WITH_CODES: [Self; 6] = [
+        Self::Drift,
+        Self::ResidualDrift,
+        Self::Acceleration,
+        Self::Velocity,
+        Self::RoofDrift,
+        Self::GroundAcceleration,
+    ];
 
     /// Its type in the heading of a demand file.
     pub fn code(&self) -> &str {

@@ -7,26 +7,82 @@ static CURVE: Signature = Signature::new(
     "curve",
     "Straight lines between points, from 0 at no demand, and level after the last.",
     &[
-        Field::required("demands", Kind::quantity(None, Bounds::NotNegative).list(), "[0.2%, 1%, 3%]", "Rising."),
-        Field::required("fractions", Kind::FRACTION.list(), "[0%, 50%, 100%]", "One for each demand, never falling."),
+        Field::required(
+            "demands",
+            Kind::quantity(None, Bounds::NotNegative).list(),
+            "[0.2%, 1%, 3%]",
+            "Rising.",
+        ),
+        Field::required(
+            "fractions",
+            Kind::FRACTION.list(),
+            "[0%, 50%, 100%]",
+            "One for each demand, never falling.",
+        ),
     ],
 );
 const A_CURVE: Kind = Kind::Call(|| vec![&CURVE]);
 
-const COST: Field = Field::optional("cost", MONEY.uncertain(), "lognormal(median = 88 USD, beta = 0.2)", "Of repairing one `per` of the assembly. With none, the repair is free.");
-const COST_RATIO: Field = Field::optional("cost_ratio", RATIO.uncertain(), "43%", "In place of `cost`: the share of the building's replacement cost that one `per` costs to repair. With an inventory's `share`, that makes it a share of the element's own value.");
-const TIME: Field = Field::optional("time", Kind::not_negative(Dimension::TIME).uncertain(), "2 day", "The labour to repair one `per`, a `day` being a worker-day.");
-const QUANTITIES: Field = Field::optional("quantities", Kind::quantity(None, Bounds::NotNegative).list(), "[100, 1000] ft", "Economy of scale: rising quantities to be repaired, at which the factors apply. Between them the factors follow a straight line.");
-const COST_FACTORS: Field = Field::optional("cost_factors", RATIO.list(), "[100%, 53%]", "On the cost, at each of `quantities`.");
-const TIME_FACTORS: Field = Field::optional("time_factors", RATIO.list(), "[100%, 54%]", "On the time, at each of `quantities`.");
-const MEANS_COLLAPSE: Field = Field::defaulted("collapse", Kind::Flag, "false", "Whether one unit with this damage means that the building has collapsed.");
+const COST: Field = Field::optional(
+    "cost",
+    MONEY.uncertain(),
+    "lognormal(median = 88 USD, beta = 0.2)",
+    "Of repairing one `per` of the assembly. With none, the repair is free.",
+);
+const COST_RATIO: Field = Field::optional(
+    "cost_ratio",
+    RATIO.uncertain(),
+    "43%",
+    "In place of `cost`: the share of the building's replacement cost that one `per` costs to repair. With an inventory's `share`, that makes it a share of the element's own value.",
+);
+const TIME: Field = Field::optional(
+    "time",
+    Kind::not_negative(Dimension::TIME).uncertain(),
+    "2 day",
+    "The labour to repair one `per`, a `day` being a worker-day.",
+);
+const QUANTITIES: Field = Field::optional(
+    "quantities",
+    Kind::quantity(None, Bounds::NotNegative).list(),
+    "[100, 1000] ft",
+    "Economy of scale: rising quantities to be repaired, at which the factors apply. Between them the factors follow a straight line.",
+);
+const COST_FACTORS: Field = Field::optional(
+    "cost_factors",
+    RATIO.list(),
+    "[100%, 53%]",
+    "On the cost, at each of `quantities`.",
+);
+const TIME_FACTORS: Field = Field::optional(
+    "time_factors",
+    RATIO.list(),
+    "[100%, 54%]",
+    "On the time, at each of `quantities`.",
+);
+const MEANS_COLLAPSE: Field = Field::defaulted(
+    "collapse",
+    Kind::Flag,
+    "false",
+    "Whether one unit with this damage means that the building has collapsed.",
+);
 
 pub static OUTCOME: BlockKind = BlockKind::named(
     "outcome",
     "One of the forms that a state's damage can take, with its own repair.",
     &[
-        Field::required("probability", Kind::FRACTION, "80%", "Given the state. Those of exclusive outcomes add up to 100%."),
-        COST, COST_RATIO, TIME, QUANTITIES, COST_FACTORS, TIME_FACTORS, MEANS_COLLAPSE,
+        Field::required(
+            "probability",
+            Kind::FRACTION,
+            "80%",
+            "Given the state. Those of exclusive outcomes add up to 100%.",
+        ),
+        COST,
+        COST_RATIO,
+        TIME,
+        QUANTITIES,
+        COST_FACTORS,
+        TIME_FACTORS,
+        MEANS_COLLAPSE,
     ],
 );
 
@@ -43,12 +99,42 @@ pub static STATE: BlockKind = BlockKind::named(
 )
 .with_children(&[&OUTCOME]);
 
-const CORRELATION: Field = Field::defaulted("correlation", Kind::FRACTION, "0%", "Between the capacities of any two units of one type, as normal scores.");
-const DRAWN: Field = Field::optional("unit_costs", UNIT_COSTS, "per_unit", "How often each price is drawn in a simulation: once for the type, once for each story and direction, or once for each unit. Overrides the `loss` block.");
-const COST_CORRELATION: Field = Field::defaulted("cost_correlation", Kind::FRACTION, "0%", "Between the draws of one price, where it is drawn more than once.");
-const COST_TIME_CORRELATION: Field = Field::defaulted("cost_time_correlation", Kind::FRACTION, "0%", "Between a repair's cost and its time.");
-const ECONOMY: Field = Field::defaulted("economy", Kind::Choice(&["building", "story"]), "building", "Where the damaged quantity is summed that earns an economy of scale.");
-const ACROSS_STATES: Field = Field::defaulted("economy_across_states", Kind::Flag, "false", "Whether that quantity is also summed over the damage states.");
+const CORRELATION: Field = Field::defaulted(
+    "correlation",
+    Kind::FRACTION,
+    "0%",
+    "Between the capacities of any two units of one type, as normal scores.",
+);
+const DRAWN: Field = Field::optional(
+    "unit_costs",
+    UNIT_COSTS,
+    "per_unit",
+    "How often each price is drawn in a simulation: once for the type, once for each story and direction, or once for each unit. Overrides the `loss` block.",
+);
+const COST_CORRELATION: Field = Field::defaulted(
+    "cost_correlation",
+    Kind::FRACTION,
+    "0%",
+    "Between the draws of one price, where it is drawn more than once.",
+);
+const COST_TIME_CORRELATION: Field = Field::defaulted(
+    "cost_time_correlation",
+    Kind::FRACTION,
+    "0%",
+    "Between a repair's cost and its time.",
+);
+const ECONOMY: Field = Field::defaulted(
+    "economy",
+    Kind::Choice(&["building", "story"]),
+    "building",
+    "Where the damaged quantity is summed that earns an economy of scale.",
+);
+const ACROSS_STATES: Field = Field::defaulted(
+    "economy_across_states",
+    Kind::Flag,
+    "false",
+    "Whether that quantity is also summed over the damage states.",
+);
 
 pub static ASSEMBLY: BlockKind = BlockKind::named(
     "assembly",
@@ -71,14 +157,44 @@ pub static CATALOG: BlockKind = BlockKind::named(
     "FEMA P-58 or Hazus components, from tables in pelicun's layout. Prices are drawn `per_group` unless the scenario says otherwise.",
     &[
         Field::required("fragility", Kind::Text, "\"fragility.csv\"", "The table of limit states."),
-        Field::required("repair", Kind::Text, "\"consequence_repair.csv\"", "The table of repair costs and times."),
+        Field::required(
+            "repair",
+            Kind::Text,
+            "\"consequence_repair.csv\"",
+            "The table of repair costs and times.",
+        ),
         Field::optional("fragility_sha256", Kind::Text, "\"9f86d081…\"", "Pins the first table."),
         Field::optional("repair_sha256", Kind::Text, "\"9f86d081…\"", "Pins the second table."),
-        Field::optional("occupancy", Kind::Text, "\"COM4\"", "For Hazus: the occupancy class, which picks the rows of the repair table."),
-        Field::optional("nondirectional_factor", Kind::positive(Dimension::NONE), "1.2", "Multiplies the larger direction's demand, for components that have no direction. Left out, it is 1.2, or 1 with an `occupancy`."),
-        Field::optional("cost_index", Kind::positive(Dimension::NONE), "1.45", "Multiplies the table's prices, for the year and the region."),
-        Field::optional("exchange_rate", Kind::positive(Dimension::MONEY), "0.92 EUR", "What one of the table's currency is worth in the scenario's."),
-        CORRELATION, DRAWN, COST_CORRELATION, COST_TIME_CORRELATION, ECONOMY, ACROSS_STATES,
+        Field::optional(
+            "occupancy",
+            Kind::Text,
+            "\"COM4\"",
+            "For Hazus: the occupancy class, which picks the rows of the repair table.",
+        ),
+        Field::optional(
+            "nondirectional_factor",
+            Kind::positive(Dimension::NONE),
+            "1.2",
+            "Multiplies the larger direction's demand, for components that have no direction. Left out, it is 1.2, or 1 with an `occupancy`.",
+        ),
+        Field::optional(
+            "cost_index",
+            Kind::positive(Dimension::NONE),
+            "1.45",
+            "Multiplies the table's prices, for the year and the region.",
+        ),
+        Field::optional(
+            "exchange_rate",
+            Kind::positive(Dimension::MONEY),
+            "0.92 EUR",
+            "What one of the table's currency is worth in the scenario's.",
+        ),
+        CORRELATION,
+        DRAWN,
+        COST_CORRELATION,
+        COST_TIME_CORRELATION,
+        ECONOMY,
+        ACROSS_STATES,
     ],
 );
 
@@ -87,18 +203,73 @@ pub static INVENTORY: BlockKind = BlockKind::named(
     "How much of an assembly the building holds, and where. It names an `assembly`, or a `catalog` with a `component` or a `file`, or states a `damage_factor`.",
     &[
         Field::optional("assembly", Kind::Name("assembly"), "drywall", "Its type."),
-        Field::optional("catalog", Kind::Name("catalog"), "p58", "The catalog that holds its types."),
-        Field::optional("component", Kind::Text, "\"C.10.11.001a\"", "Its type, by its ID in the catalog."),
-        Field::optional("file", Kind::Text, "\"components.csv\"", "A pelicun component file, which gives types, places and quantities."),
+        Field::optional(
+            "catalog",
+            Kind::Name("catalog"),
+            "p58",
+            "The catalog that holds its types.",
+        ),
+        Field::optional(
+            "component",
+            Kind::Text,
+            "\"C.10.11.001a\"",
+            "Its type, by its ID in the catalog.",
+        ),
+        Field::optional(
+            "file",
+            Kind::Text,
+            "\"components.csv\"",
+            "A pelicun component file, which gives types, places and quantities.",
+        ),
         Field::optional("sha256", Kind::Text, "\"9f86d081…\"", "Pins that file."),
-        Field::optional("stories", Kind::Wholes(1, MOST_STORIES as i64), "1..7", "Left out, all of them. One more than the top story is the roof."),
-        Field::optional("quantity", Kind::quantity(None, Bounds::NotNegative).uncertain().list(), "[3520, 6 of 3696] ft^2", "On each of those stories. It is cut into units of the assembly's `per`, a remainder being one smaller unit, and each is damaged independently."),
-        Field::optional("share", Kind::FRACTION.uncertain().list(), "[2.6%, 6 of 1.8%]", "In place of `quantity`: its value on each story, as a share of the building's replacement cost. It is one unit."),
-        Field::optional("blocks", Kind::Whole(1, 1_000_000), "4", "Cuts each story's quantity into this many equal units instead."),
-        Field::optional("direction", Kind::Choice(&["x", "y", "larger", "each"]), "x", "Overrides the assembly's. With `each`, there is the whole quantity in x and again in y."),
-        Field::optional("damage_factor", Kind::FRACTION.uncertain().list(), "[34.1%, 41.9%]", "In place of a type: the repair cost on each story as a share of the value, known from elsewhere."),
-        Field::optional("correlation", Kind::FRACTION, "50%", "Between the capacities of any two of its units; no less than its assembly's."),
-        Field::optional("inspection_cost", Kind::positive(Dimension::MONEY), "400 USD", "Of opening up one unit, for the inspection plan."),
+        Field::optional(
+            "stories",
+            Kind::Wholes(1, MOST_STORIES as i64),
+            "1..7",
+            "Left out, all of them. One more than the top story is the roof.",
+        ),
+        Field::optional(
+            "quantity",
+            Kind::quantity(None, Bounds::NotNegative).uncertain().list(),
+            "[3520, 6 of 3696] ft^2",
+            "On each of those stories. It is cut into units of the assembly's `per`, a remainder being one smaller unit, and each is damaged independently.",
+        ),
+        Field::optional(
+            "share",
+            Kind::FRACTION.uncertain().list(),
+            "[2.6%, 6 of 1.8%]",
+            "In place of `quantity`: its value on each story, as a share of the building's replacement cost. It is one unit.",
+        ),
+        Field::optional(
+            "blocks",
+            Kind::Whole(1, 1_000_000),
+            "4",
+            "Cuts each story's quantity into this many equal units instead.",
+        ),
+        Field::optional(
+            "direction",
+            Kind::Choice(&["x", "y", "larger", "each"]),
+            "x",
+            "Overrides the assembly's. With `each`, there is the whole quantity in x and again in y.",
+        ),
+        Field::optional(
+            "damage_factor",
+            Kind::FRACTION.uncertain().list(),
+            "[34.1%, 41.9%]",
+            "In place of a type: the repair cost on each story as a share of the value, known from elsewhere.",
+        ),
+        Field::optional(
+            "correlation",
+            Kind::FRACTION,
+            "50%",
+            "Between the capacities of any two of its units; no less than its assembly's.",
+        ),
+        Field::optional(
+            "inspection_cost",
+            Kind::positive(Dimension::MONEY),
+            "400 USD",
+            "Of opening up one unit, for the inspection plan.",
+        ),
     ],
 );
 
@@ -106,9 +277,29 @@ pub static REPAINTING: BlockKind = BlockKind::named(
     "repainting",
     "Rooms or faces that are repainted whole if any unit in them is damaged. On each story, the units are spread evenly over the lines of sight.",
     &[
-        Field::required("inventories", Kind::Names("inventory"), "[partitions, finishes]", "What is painted. With a state, as in `partitions.significant`, lesser damage needs no paint."),
-        Field::required("lines_of_sight", Kind::Whole(1, 1000), "11", "Their number on each story."),
-        Field::required("area", Kind::not_negative(Dimension::AREA).uncertain().list(), "690 ft^2", "Painted in one line of sight, for each story that holds those inventories."),
-        Field::required("cost", Kind::not_negative(Dimension { length: -2, ..Dimension::MONEY }).uncertain(), "1.52 USD/ft^2", "Of painting."),
+        Field::required(
+            "inventories",
+            Kind::Names("inventory"),
+            "[partitions, finishes]",
+            "What is painted. With a state, as in `partitions.significant`, lesser damage needs no paint.",
+        ),
+        Field::required(
+            "lines_of_sight",
+            Kind::Whole(1, 1000),
+            "11",
+            "Their number on each story.",
+        ),
+        Field::required(
+            "area",
+            Kind::not_negative(Dimension::AREA).uncertain().list(),
+            "690 ft^2",
+            "Painted in one line of sight, for each story that holds those inventories.",
+        ),
+        Field::required(
+            "cost",
+            Kind::not_negative(Dimension { length: -2, ..Dimension::MONEY }).uncertain(),
+            "1.52 USD/ft^2",
+            "Of painting.",
+        ),
     ],
 );

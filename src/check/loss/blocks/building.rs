@@ -16,14 +16,34 @@ pub static DEMANDS: BlockKind = BlockKind::single(
         Field::optional("acceleration", ACCELERATIONS, "[0.2, 0.3, 0.4] g", "Levels 0..n."),
         Field::optional("velocity", VELOCITIES, "[0.2, 0.3, 0.4] m/s", "Levels 0..n."),
         Field::optional("residual_drift", DRIFTS, "[0%, 0.2%]", "Stories 1..n."),
-        Field::optional("roof_drift", RATIO.uncertain(), "0.6%", "The roof's displacement over its height."),
+        Field::optional(
+            "roof_drift",
+            RATIO.uncertain(),
+            "0.6%",
+            "The roof's displacement over its height.",
+        ),
         Field::optional("drift_y", DRIFTS, "[0.3%, 0.5%]", "In y, where that differs."),
-        Field::optional("acceleration_y", ACCELERATIONS, "[0.1, 0.2, 0.3] g", "In y, where that differs."),
-        Field::optional("velocity_y", VELOCITIES, "[0.1, 0.2, 0.3] m/s", "In y, where that differs."),
+        Field::optional(
+            "acceleration_y",
+            ACCELERATIONS,
+            "[0.1, 0.2, 0.3] g",
+            "In y, where that differs.",
+        ),
+        Field::optional(
+            "velocity_y",
+            VELOCITIES,
+            "[0.1, 0.2, 0.3] m/s",
+            "In y, where that differs.",
+        ),
         Field::optional("residual_drift_y", DRIFTS, "[0%, 0.1%]", "In y, where that differs."),
         Field::optional("roof_drift_y", RATIO.uncertain(), "0.4%", "In y, where that differs."),
         Field::optional("stories", STORY, "7", "Their number, where no list tells it."),
-        Field::optional("file", Kind::Text, "\"demands.csv\"", "A pelicun demand sample, whose rows are taken in turn."),
+        Field::optional(
+            "file",
+            Kind::Text,
+            "\"demands.csv\"",
+            "A pelicun demand sample, whose rows are taken in turn.",
+        ),
         Field::optional("sha256", Kind::Text, "\"9f86d081…\"", "Pins that file."),
     ],
 );
@@ -32,8 +52,18 @@ pub static COLLAPSE: BlockKind = BlockKind::single(
     "collapse",
     "A collapse fragility, besides any collapse of the structural model. Each story and direction draws its own capacity, unless that is a `let`.",
     &[
-        Field::defaulted("demand", DEMAND, "drift", "Text such as \"SA_1.0\" names a type in a demand file."),
-        Field::required("capacity", CAPACITY, "lognormal(median = 6%, beta = 0.4)", "The demand at which the building collapses."),
+        Field::defaulted(
+            "demand",
+            DEMAND,
+            "drift",
+            "Text such as \"SA_1.0\" names a type in a demand file.",
+        ),
+        Field::required(
+            "capacity",
+            CAPACITY,
+            "lognormal(median = 6%, beta = 0.4)",
+            "The demand at which the building collapses.",
+        ),
     ],
 );
 
@@ -41,8 +71,18 @@ pub static IRREPARABLE: BlockKind = BlockKind::single(
     "irreparable",
     "Residual drift that condemns the building. Each story and direction draws its own capacity, unless that is a `let`.",
     &[
-        Field::required("capacity", POSITIVE, "lognormal(median = 1%, beta = 0.3)", "The residual drift beyond repair."),
-        Field::optional("yield_drift", POSITIVE, "0.75%", "Estimates the residual drift from the peak by the rule of FEMA P-58, in place of using a known one."),
+        Field::required(
+            "capacity",
+            POSITIVE,
+            "lognormal(median = 1%, beta = 0.3)",
+            "The residual drift beyond repair.",
+        ),
+        Field::optional(
+            "yield_drift",
+            POSITIVE,
+            "0.75%",
+            "Estimates the residual drift from the peak by the rule of FEMA P-58, in place of using a known one.",
+        ),
         Field::defaulted("scatter", RATIO, "0.2", "The log standard deviation of that estimate."),
     ],
 );

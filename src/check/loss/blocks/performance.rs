@@ -18,7 +18,12 @@ static TRAPEZOID: Signature = Signature::new(
 pub static TERM: BlockKind = BlockKind::named(
     "term",
     "A word for an extent of damage.",
-    &[Field::required("membership", Kind::Call(|| vec![&TRAPEZOID]), "trapezoid(5%, 10%, 10%, 30%)", "How well the word fits each damaged fraction.")],
+    &[Field::required(
+        "membership",
+        Kind::Call(|| vec![&TRAPEZOID]),
+        "trapezoid(5%, 10%, 10%, 30%)",
+        "How well the word fits each damaged fraction.",
+    )],
 );
 
 pub static PERFORMANCE: BlockKind = BlockKind::named(
@@ -37,11 +42,26 @@ pub static SUBSYSTEM: BlockKind = BlockKind::named(
     "subsystem",
     "Inventories that requirements judge together, as in `require no structure.severe`. The library's levels are bound to a building in this way. An inventory that a grade leaves out counts by its state in the next worse grade.",
     &[
-        Field::optional("light", STATES, "[columns.cracked, beams.cracked]", "The states that begin light damage."),
+        Field::optional(
+            "light",
+            STATES,
+            "[columns.cracked, beams.cracked]",
+            "The states that begin light damage.",
+        ),
         Field::optional("moderate", STATES, "columns.spalled", "Those that begin moderate damage."),
         Field::optional("severe", STATES, "columns.crushed", "Those that begin severe damage."),
-        Field::optional("failed", STATES, "columns.collapse", "Those in which a unit carries no load."),
-        Field::optional("components", Kind::Text, "\"B.10\"", "Counts only the catalog components whose IDs begin so."),
+        Field::optional(
+            "failed",
+            STATES,
+            "columns.collapse",
+            "Those in which a unit carries no load.",
+        ),
+        Field::optional(
+            "components",
+            Kind::Text,
+            "\"B.10\"",
+            "Counts only the catalog components whose IDs begin so.",
+        ),
     ],
 );
 
@@ -49,10 +69,25 @@ pub static PLACARD: BlockKind = BlockKind::single(
     "placard",
     "Suggests a green, yellow or red placard. It never replaces an engineer's inspection. `use std.placard` gives one for the FEMA 356 levels.",
     &[
-        Field::required("green", LEVEL, "immediate_occupancy", "The level that allows unrestricted use."),
-        Field::required("green_probability", Kind::FRACTION, "90%", "The least probability of that level for green."),
+        Field::required(
+            "green",
+            LEVEL,
+            "immediate_occupancy",
+            "The level that allows unrestricted use.",
+        ),
+        Field::required(
+            "green_probability",
+            Kind::FRACTION,
+            "90%",
+            "The least probability of that level for green.",
+        ),
         Field::required("yellow", LEVEL, "life_safety", "The level that allows restricted use."),
-        Field::required("yellow_probability", Kind::FRACTION, "75%", "The least probability of that level for yellow."),
+        Field::required(
+            "yellow_probability",
+            Kind::FRACTION,
+            "75%",
+            "The least probability of that level for yellow.",
+        ),
     ],
 );
 
@@ -78,14 +113,54 @@ pub static INSPECTION: BlockKind = BlockKind::named(
     &[
         Field::required("inventory", Kind::Name("inventory"), "partitions", "What was looked at."),
         Field::optional("story", STORY, "2", "Left out, the units were picked from all stories."),
-        Field::optional("direction", Kind::Choice(&["x", "y"]), "x", "Left out, they were picked from both."),
-        Field::optional("component", Kind::Text, "\"C.10.11.001a\"", "Which component of a pelicun file. Its units are the file's blocks."),
-        Field::optional("member", Kind::Text, "\"3A1\"", "One frame member. Without `found`, it is in exactly `state`."),
-        Field::optional("inspected", Kind::Whole(1, 1_000_000), "20", "The number of units looked at."),
-        Field::optional("found", Kind::Whole(0, 1_000_000), "15", "How many of them were in `state` or worse."),
-        Field::required("state", Kind::Name("state"), "visible", "A state of the assembly; `ds1`, `ds2`, … for a catalog's; `damaged` for any. A member may also be `undamaged`."),
-        Field::defaulted("miss", Kind::FRACTION, "0%", "The chance that such damage in a unit is overlooked."),
-        Field::optional("same_units", Kind::Name("inspection"), "walkdown", "Another inspection of these very units, for another state. Otherwise no unit is looked at twice."),
+        Field::optional(
+            "direction",
+            Kind::Choice(&["x", "y"]),
+            "x",
+            "Left out, they were picked from both.",
+        ),
+        Field::optional(
+            "component",
+            Kind::Text,
+            "\"C.10.11.001a\"",
+            "Which component of a pelicun file. Its units are the file's blocks.",
+        ),
+        Field::optional(
+            "member",
+            Kind::Text,
+            "\"3A1\"",
+            "One frame member. Without `found`, it is in exactly `state`.",
+        ),
+        Field::optional(
+            "inspected",
+            Kind::Whole(1, 1_000_000),
+            "20",
+            "The number of units looked at.",
+        ),
+        Field::optional(
+            "found",
+            Kind::Whole(0, 1_000_000),
+            "15",
+            "How many of them were in `state` or worse.",
+        ),
+        Field::required(
+            "state",
+            Kind::Name("state"),
+            "visible",
+            "A state of the assembly; `ds1`, `ds2`, … for a catalog's; `damaged` for any. A member may also be `undamaged`.",
+        ),
+        Field::defaulted(
+            "miss",
+            Kind::FRACTION,
+            "0%",
+            "The chance that such damage in a unit is overlooked.",
+        ),
+        Field::optional(
+            "same_units",
+            Kind::Name("inspection"),
+            "walkdown",
+            "Another inspection of these very units, for another state. Otherwise no unit is looked at twice.",
+        ),
     ],
 );
 
@@ -93,8 +168,18 @@ pub static INSPECTION_PLAN: BlockKind = BlockKind::single(
     "inspection_plan",
     "Ranks what to open up next: by the expected saving in the `decision`, or else by the expected fall in the cost's uncertainty, for each unit of inspection cost.",
     &[
-        Field::defaulted("units", Kind::Whole(1, crate::loss::DRAWN_SINGLY as i64), "5", "Opened up in one look."),
+        Field::defaulted(
+            "units",
+            Kind::Whole(1, crate::loss::DRAWN_SINGLY as i64),
+            "5",
+            "Opened up in one look.",
+        ),
         Field::defaulted("looks", Kind::Whole(1, 10_000), "10", "How many looks to list."),
-        Field::optional("cost", Kind::positive(Dimension::MONEY), "200 USD", "Of opening up a unit whose inventory gives no `inspection_cost`."),
+        Field::optional(
+            "cost",
+            Kind::positive(Dimension::MONEY),
+            "200 USD",
+            "Of opening up a unit whose inventory gives no `inspection_cost`.",
+        ),
     ],
 );

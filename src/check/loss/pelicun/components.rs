@@ -43,27 +43,54 @@ impl Builder<'_, '_> {
         library: &mut Library,
     ) -> Option<()> {
         let sheet = Sheet::open(self.checker, fields, ("file", "sha256"), COMPONENTS)?;
-        let (place, mut faults, mut sound) = (fields.place_of("file"), Vec::new(), !self.supply.is_faulty());
+        let (place, mut faults, mut sound) =
+            (fields.place_of("file"), Vec::new(), !self.supply.is_faulty());
         if !(1..=MOST_LINES).contains(&sheet.records().count()) {
             let message = format!("{} must list from 1 to {MOST_LINES} components", sheet.name);
-            return report_all(vec![Fault::new(message, "give one line for each")], self.checker, place);
+            return report_all(
+                vec![Fault::new(message, "give one line for each")],
+                self.checker,
+                place,
+            );
         }
         // Counts the lines that repeat a component and story, so that each group has streams of its own.
         let mut repeats: BTreeMap<String, usize> = BTreeMap::new();
         let inventory = self.model.inventories.last()?.name.clone();
         let stories = self.supply.stories.or(self.supply.is_faulty().then_some(1));
         for record in sheet.records() {
-            let Ok(line) = Line::read(&record, catalog, stories).map_err(|fault| faults.push(fault)) else { continue };
+            let Ok(line) =
+                Line::read(&record, catalog, stories).map_err(|fault| faults.push(fault))
+            else {
+                continue;
+            };
             let (template, id) = (&line.template, &line.template.assembly.name);
             let user = format!("{}:{}: `{id}`", sheet.name, record.row.line);
-            let mut spots = line.stories.iter().flat_map(|&story| line.directions.iter().map(move |&it| (story, it)));
+            let mut spots = line
+                .stories
+                .iter()
+                .flat_map(|&story| line.directions.iter().map(move |&it| (story, it)));
             sound &= spots.all(|(story, direction)| {
                 let spot = format!("{id}/{story}/{}", direction.map_or("", Direction::name));
-                let repeat = *repeats.entry(spot.clone()).and_modify(|count| *count += 1).or_default();
+                let repeat =
+                    *repeats.entry(spot.clone()).and_modify(|count| *count += 1).or_default();
                 let key = format!("{spot}/{repeat}");
-                let quantity = line.quantity.drawn_as(&format!("inventory.{inventory}.{key}")).times(line.unit);
+                let quantity = line
+                    .quantity
+                    .drawn_as(&format!("inventory.{inventory}.{key}"))
+                    .times(line.unit);
                 let division = Division::Blocks(line.blocks);
-                let placement = Placement { template, catalog: name, key, label: id, user: &user, place, story, direction, quantity, division };
+                let placement = Placement {
+                    template,
+                    catalog: name,
+                    key,
+                    label: id,
+                    user: &user,
+                    place,
+                    story,
+                    direction,
+                    quantity,
+                    division,
+                };
                 self.place(placement, library).is_some()
             });
         }
@@ -74,12 +101,20 @@ impl Builder<'_, '_> {
 impl Line {
     fn read(record: &Record, catalog: &Catalog, stories: Option<usize>) -> Result<Self, Fault> {
         let template = catalog.template(record.id()).map_err(|fault| record.locate(fault))?;
-        let unit = unit_of(record.text("Units"), &format!("`{}`", record.id()), Some(template.assembly.dimension));
+        let unit = unit_of(
+            record.text("Units"),
+            &format!("`{}`", record.id()),
+            Some(template.assembly.dimension),
+        );
         let blocks = record.optional("Blocks")?.unwrap_or(1.0);
         if blocks.fract() != 0.0 || !(1.0..=1e6).contains(&blocks) {
-            return Err(record.bad_cell("Blocks", "write a whole number from 1 to a million, or leave it empty"));
+            return Err(record.bad_cell(
+                "Blocks",
+                "write a whole number from 1 to a million, or leave it empty",
+            ));
         }
-        let locations = numbers(record.text("Location"), stories).filter(|found| !found.contains(&0));
+        let locations =
+            numbers(record.text("Location"), stories).filter(|found| !found.contains(&0));
         let remedy = "write stories from 1, each once, like `3`, `1,3` or `2--4`; `all`, `top` and `roof` need the number of stories";
         Ok(Self {
             stories: locations.ok_or_else(|| record.bad_cell("Location", remedy))?,
@@ -112,7 +147,10 @@ fn numbers(text: &str, stories: Option<usize>) -> Option<Vec<usize>> {
     let one = |text: &str| match text.trim() {
         "top" => stories,
         "roof" => Some(stories? + 1),
-        text => Decimal::Point.number(text).filter(|it| it.fract() == 0.0 && (0.0..=MOST_STORIES as f64).contains(it)).map(|it| it as usize),
+        text => Decimal::Point
+            .number(text)
+            .filter(|it| it.fract() == 0.0 && (0.0..=MOST_STORIES as f64).contains(it))
+            .map(|it| it as usize),
     };
     let mut found = Vec::new();
     for part in text.split([',', ';']) {
@@ -133,13 +171,24 @@ impl Quantity {
         let low = record.optional("TruncateLower")?.unwrap_or(0.0).max(0.0);
         let high = record.optional("TruncateUpper")?.unwrap_or(f64::INFINITY);
         let bounded = |mean: f64, std: f64, low: f64, high: f64| {
-            let kept = if std > 0.0 { normal::cdf((high - mean) / std) - normal::cdf((low - mean) / std) } else { f64::from((low..=high).contains(&mean)) };
-            let empty = || record.fault("has bounds that leave out nearly all of its distribution", "correct TruncateLower and TruncateUpper");
+            let kept = if std > 0.0 {
+                normal::cdf((high - mean) / std) - normal::cdf((low - mean) / std)
+            } else {
+                f64::from((low..=high).contains(&mean))
+            };
+            let empty = || {
+                record.fault(
+                    "has bounds that leave out nearly all of its distribution",
+                    "correct TruncateLower and TruncateUpper",
+                )
+            };
             (kept > 1e-9).then_some(Distribution::Normal { mean, std, low, high }).ok_or_else(empty)
         };
         Ok(match spread(record, &|name| name.into(), central)? {
             _ if central == 0.0 => Self::Fixed(0.0),
-            Some(Distribution::Normal { mean, std, .. }) => Self::Drawn(bounded(mean, std, low, high)?),
+            Some(Distribution::Normal { mean, std, .. }) => {
+                Self::Drawn(bounded(mean, std, low, high)?)
+            }
             Some(Distribution::Lognormal { median, beta }) => {
                 Self::LogDrawn(bounded(libm::log(median), beta, libm::log(low), libm::log(high))?)
             }
@@ -151,8 +200,10 @@ impl Quantity {
         match self {
             Self::Fixed(value) => (*value).into(),
             Self::Drawn(distribution) => Uncertain::draw(key, distribution.clone()),
-            Self::LogDrawn(distribution) => Uncertain::from(std::f64::consts::E)
-                .combine(crate::probability::Operator::Power, Uncertain::draw(key, distribution.clone())),
+            Self::LogDrawn(distribution) => Uncertain::from(std::f64::consts::E).combine(
+                crate::probability::Operator::Power,
+                Uncertain::draw(key, distribution.clone()),
+            ),
         }
     }
 }

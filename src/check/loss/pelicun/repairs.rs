@@ -30,7 +30,10 @@ impl Repairs {
             sheet,
             catalog: block.name.text.clone(),
             occupancy: fields.text("occupancy").map(String::from),
-            factor: ["cost_index", "exchange_rate"].iter().filter_map(|field| fields.number(field)).product(),
+            factor: ["cost_index", "exchange_rate"]
+                .iter()
+                .filter_map(|field| fields.number(field))
+                .product(),
             currency: fields.quantity("exchange_rate").and_then(|rate| rate.dimension.currency),
             place: fields.place,
         }
@@ -40,15 +43,24 @@ impl Repairs {
     pub fn price(&self, assembly: &mut Assembly) -> Result<Option<(&'static str, Place)>, Fault> {
         // Hazus prices a system, such as STR, by the building's occupancy.
         let system = assembly.name.split('.').next().unwrap_or("").to_owned();
-        let id = self.occupancy.as_ref().map_or(assembly.name.clone(), |occupancy| format!("{system}.{occupancy}"));
-        let cost = self.sheet.find(&format!("{id}-Cost"))?.ok_or_else(|| self.unpriced(&id, &system))?;
+        let id = self
+            .occupancy
+            .as_ref()
+            .map_or(assembly.name.clone(), |occupancy| format!("{system}.{occupancy}"));
+        let cost =
+            self.sheet.find(&format!("{id}-Cost"))?.ok_or_else(|| self.unpriced(&id, &system))?;
         let per = quantity_unit(&cost, None)?;
         (assembly.per, assembly.dimension) = (per.factor, per.dimension);
         let currency = currency(&cost)?;
-        let costs = self.prices(&cost, assembly, if currency.is_some() { self.factor } else { 1.0 })?;
+        let costs =
+            self.prices(&cost, assembly, if currency.is_some() { self.factor } else { 1.0 })?;
         let times = match self.sheet.find(&format!("{id}-Time"))? {
-            Some(time) if matches!(time.text("DV-Unit"), "worker_day" | "day") => self.prices(&time, assembly, DAY)?,
-            Some(time) => return Err(time.bad_cell("DV-Unit", "give the time in `worker_day` or `day`")),
+            Some(time) if matches!(time.text("DV-Unit"), "worker_day" | "day") => {
+                self.prices(&time, assembly, DAY)?
+            }
+            Some(time) => {
+                return Err(time.bad_cell("DV-Unit", "give the time in `worker_day` or `day`"));
+            }
             None => vec![None; costs.len()],
         };
         let repair = |(cost, time)| Repair { cost, relative: currency.is_none(), time };
@@ -60,20 +72,39 @@ impl Repairs {
     }
 
     fn unpriced(&self, id: &str, system: &str) -> Fault {
-        let class = |record: Record<'_>| Some(record.id().strip_prefix(system)?.strip_prefix('.')?.strip_suffix("-Cost")?.to_owned());
-        let classes: Vec<String> = self.sheet.records().filter_map(class).filter(|it| !it.contains('.')).collect();
+        let class = |record: Record<'_>| {
+            Some(
+                record
+                    .id()
+                    .strip_prefix(system)?
+                    .strip_prefix('.')?
+                    .strip_suffix("-Cost")?
+                    .to_owned(),
+            )
+        };
+        let classes: Vec<String> =
+            self.sheet.records().filter_map(class).filter(|it| !it.contains('.')).collect();
         let classes: Vec<&str> = classes.iter().map(String::as_str).collect();
         let remedy = match suggest::remedy(self.occupancy.as_deref().unwrap_or(""), &classes) {
             Some(choice) => format!("give the catalog the building's `occupancy`: {choice}"),
-            None => "add that row to a copy of the table, or write the component as an `assembly`".into(),
+            None => "add that row to a copy of the table, or write the component as an `assembly`"
+                .into(),
         };
         Fault::new(format!("there is no row `{id}-Cost` in {}", self.sheet.name), remedy)
     }
 
     /// One for each damage state, for the assembly's `per`; an empty cell is a free repair.
-    fn prices(&self, record: &Record, assembly: &Assembly, factor: f64) -> Result<Vec<Option<Price>>, Fault> {
+    fn prices(
+        &self,
+        record: &Record,
+        assembly: &Assembly,
+        factor: f64,
+    ) -> Result<Vec<Option<Price>>, Fault> {
         if record.flag("Incomplete", false)? {
-            return Err(record.fault("is marked incomplete", "complete the row in a copy of the table, and set Incomplete to 0"));
+            return Err(record.fault(
+                "is marked incomplete",
+                "complete the row in a copy of the table, and set Incomplete to 0",
+            ));
         }
         let size = quantity_unit(record, Some(assembly.dimension))?.factor / assembly.per;
         let of_state = |number: usize| {
@@ -82,9 +113,14 @@ impl Repairs {
                 return Ok(None);
             }
             let taper = taper(record, &column("Theta_0"))?;
-            let taper = taper.into_iter().map(|(quantity, price)| (quantity * size, price * factor / size)).collect();
-            let key = format!("catalog.{}.{}.{}.ds{number}", self.catalog, assembly.name, record.id());
-            let deviation = spread(record, &column, 1.0)?.map_or(1.0.into(), |it| Uncertain::draw(&key, it));
+            let taper = taper
+                .into_iter()
+                .map(|(quantity, price)| (quantity * size, price * factor / size))
+                .collect();
+            let key =
+                format!("catalog.{}.{}.{}.ds{number}", self.catalog, assembly.name, record.id());
+            let deviation =
+                spread(record, &column, 1.0)?.map_or(1.0.into(), |it| Uncertain::draw(&key, it));
             Ok(Some(price(deviation, taper)))
         };
         (1..=assembly.states.len()).map(of_state).collect()
@@ -92,15 +128,19 @@ impl Repairs {
 }
 
 fn quantity_unit(record: &Record, wanted: Option<Dimension>) -> Result<Unit, Fault> {
-    unit_of(record.text("Quantity-Unit"), &format!("`{}`", record.id()), wanted).map_err(|fault| record.locate(fault))
+    unit_of(record.text("Quantity-Unit"), &format!("`{}`", record.id()), wanted)
+        .map_err(|fault| record.locate(fault))
 }
 
 /// `None` for a share of the replacement cost.
 fn currency(record: &Record) -> Result<Option<&'static str>, Fault> {
     let written = record.text("DV-Unit");
-    let currency = written.split('_').next().and_then(Unit::named).and_then(|unit| unit.dimension.currency);
+    let currency =
+        written.split('_').next().and_then(Unit::named).and_then(|unit| unit.dimension.currency);
     match currency {
-        None if written != "loss_ratio" => Err(record.bad_cell("DV-Unit", "write a currency such as `USD_2011`, or `loss_ratio`")),
+        None if written != "loss_ratio" => {
+            Err(record.bad_cell("DV-Unit", "write a currency such as `USD_2011`, or `loss_ratio`"))
+        }
         _ => Ok(currency),
     }
 }
@@ -114,6 +154,9 @@ fn taper(record: &Record, heading: &str) -> Result<Vec<(f64, f64)>, Fault> {
         [prices, quantities] if prices.len() == quantities.len() && quantities.is_sorted() => {
             Ok(quantities.iter().copied().zip(prices.iter().copied()).collect())
         }
-        _ => Err(record.bad_cell(heading, "write as many prices as rising quantities, such as `2677.5,1428|1,10`")),
+        _ => Err(record.bad_cell(
+            heading,
+            "write as many prices as rising quantities, such as `2677.5,1428|1,10`",
+        )),
     }
 }

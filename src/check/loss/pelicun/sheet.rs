@@ -1,7 +1,7 @@
 //! A pelicun table of a known kind, whose faults name their file and line.
 
-use crate::check::loss::LOSS_TABLE;
 use crate::check::Checker;
+use crate::check::loss::LOSS_TABLE;
 use crate::schema::Fields;
 use crate::source::text::{Decimal, Row, Table, excerpt};
 use crate::source::{Diagnostic, Place};
@@ -12,9 +12,12 @@ const MOST_FAULTS: usize = 20;
 /// What a table is called, the headings that tell it, and where a scenario names it.
 pub type SheetKind = (&'static str, &'static [&'static str], &'static str);
 
-pub const FRAGILITY: SheetKind = ("a fragility table", &["Demand-Type", "LS1-Theta_0"], "a catalog's `fragility`");
-pub const REPAIR: SheetKind = ("a repair table", &["Quantity-Unit", "DV-Unit"], "a catalog's `repair`");
-pub const COMPONENTS: SheetKind = ("a component file", &["Units", "Location", "Direction", "Theta_0"], "an inventory's `file`");
+pub const FRAGILITY: SheetKind =
+    ("a fragility table", &["Demand-Type", "LS1-Theta_0"], "a catalog's `fragility`");
+pub const REPAIR: SheetKind =
+    ("a repair table", &["Quantity-Unit", "DV-Unit"], "a catalog's `repair`");
+pub const COMPONENTS: SheetKind =
+    ("a component file", &["Units", "Location", "Direction", "Theta_0"], "an inventory's `file`");
 
 #[derive(Debug, Clone)]
 pub struct Fault {
@@ -32,7 +35,11 @@ impl Fault {
     }
 
     pub fn report(self, checker: &mut Checker, place: Place) {
-        checker.report(Diagnostic::error(LOSS_TABLE, self.message).at(place, "read for this").help(self.remedy));
+        checker.report(
+            Diagnostic::error(LOSS_TABLE, self.message)
+                .at(place, "read for this")
+                .help(self.remedy),
+        );
     }
 }
 
@@ -44,10 +51,18 @@ pub fn report_all(faults: Vec<Fault>, checker: &mut Checker, place: Place) -> Op
 }
 
 /// The name of the file that a field names, and its cells.
-pub fn load(checker: &mut Checker, fields: &Fields, field: &str, pin: &str) -> Option<(String, Table)> {
+pub fn load(
+    checker: &mut Checker,
+    fields: &Fields,
+    field: &str,
+    pin: &str,
+) -> Option<(String, Table)> {
     let file = checker.load_pinned(fields, field, pin)?;
     let table = Table::read(&file.bytes).map_err(|fault| {
-        let fault = Fault::new(format!("{} cannot be read: {fault}", file.name), "save it again as a CSV file");
+        let fault = Fault::new(
+            format!("{} cannot be read: {fault}", file.name),
+            "save it again as a CSV file",
+        );
         fault.report(checker, fields.place_of(field));
     });
     Some((file.name, table.ok()?))
@@ -55,9 +70,12 @@ pub fn load(checker: &mut Checker, fields: &Fields, field: &str, pin: &str) -> O
 
 /// Says what a table is, where it is not what was `expected`.
 pub fn wrong_kind(name: &str, table: &Table, expected: &str, needs: &str) -> Fault {
-    let other = [FRAGILITY, REPAIR, COMPONENTS].into_iter().find(|kind| table.below(kind.1).is_some());
+    let other =
+        [FRAGILITY, REPAIR, COMPONENTS].into_iter().find(|kind| table.below(kind.1).is_some());
     match other {
-        Some((kind, _, field)) => Fault::new(format!("{name} is {kind}, not {expected}"), format!("give it as {field}")),
+        Some((kind, _, field)) => {
+            Fault::new(format!("{name} is {kind}, not {expected}"), format!("give it as {field}"))
+        }
         None => Fault::new(format!("{name} is not {expected}"), format!("{expected} has {needs}")),
     }
 }
@@ -71,7 +89,12 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    pub fn open(checker: &mut Checker, fields: &Fields, (field, pin): (&str, &str), kind: SheetKind) -> Option<Self> {
+    pub fn open(
+        checker: &mut Checker,
+        fields: &Fields,
+        (field, pin): (&str, &str),
+        kind: SheetKind,
+    ) -> Option<Self> {
         let (name, table) = load(checker, fields, field, pin)?;
         let Some((heading, rows)) = table.below(kind.1) else {
             let needs = format!("the columns ID, {}", kind.1.join(", "));
@@ -79,7 +102,8 @@ impl Sheet {
             return None;
         };
         // A table saved by pandas leaves the heading of its first column empty.
-        let (id_column, heading) = (heading.column("ID").unwrap_or(0), table.rows.len() - rows.len() - 1);
+        let (id_column, heading) =
+            (heading.column("ID").unwrap_or(0), table.rows.len() - rows.len() - 1);
         Some(Self { name, table, heading, id_column })
     }
 
@@ -91,7 +115,10 @@ impl Sheet {
     pub fn find(&self, id: &str) -> Result<Option<Record<'_>>, Fault> {
         let mut found = self.records().filter(|record| record.id().eq_ignore_ascii_case(id));
         match (found.next(), found.next()) {
-            (Some(first), Some(second)) => Err(second.fault(format!("is also on line {}", first.row.line), "keep one of the rows")),
+            (Some(first), Some(second)) => {
+                Err(second
+                    .fault(format!("is also on line {}", first.row.line), "keep one of the rows"))
+            }
             (first, _) => Ok(first),
         }
     }
@@ -141,7 +168,12 @@ impl<'s> Record<'s> {
     pub fn optional(&self, heading: &str) -> Result<Option<f64>, Fault> {
         match self.text(heading) {
             "" => Ok(None),
-            text => self.sheet.table.number(text).map(Some).ok_or_else(|| self.bad_cell(heading, "write a number")),
+            text => self
+                .sheet
+                .table
+                .number(text)
+                .map(Some)
+                .ok_or_else(|| self.bad_cell(heading, "write a number")),
         }
     }
 
@@ -165,6 +197,11 @@ impl<'s> Record<'s> {
         let number = |text: &str| Decimal::Point.number(text.trim()).filter(|&value| value >= 0.0);
         let list = |text: &str| text.split(',').map(number).collect::<Option<Vec<f64>>>();
         let lists = self.text(heading).split('|').map(list).collect::<Option<_>>();
-        lists.ok_or_else(|| self.bad_cell(heading, "write numbers with decimal points, such as `2677.5,1428|1,10` or `0.8 | 0.2`"))
+        lists.ok_or_else(|| {
+            self.bad_cell(
+                heading,
+                "write numbers with decimal points, such as `2677.5,1428|1,10` or `0.8 | 0.2`",
+            )
+        })
     }
 }

@@ -34,23 +34,36 @@ const UNITS: &[(&[&str], f64, Dimension)] = &[
 /// A unit, perhaps after a count as in `100 LF`. `owner` begins the message.
 pub fn unit(text: &str, owner: &str) -> Result<Unit, Fault> {
     let (count, name) = match text.rsplit_once(char::is_whitespace) {
-        Some((count, name)) => (Decimal::Point.number(count.trim()).filter(|&count| count > 0.0), name),
+        Some((count, name)) => {
+            (Decimal::Point.number(count.trim()).filter(|&count| count > 0.0), name)
+        }
         None => (Some(1.0), text),
     };
     let known = UNITS.iter().find(|(names, ..)| names.contains(&name));
-    count.zip(known).map(|(count, &(_, factor, dimension))| Unit { factor: count * factor, dimension }).ok_or_else(|| {
-        let names: Vec<&str> = UNITS.iter().flat_map(|(names, ..)| names.iter().copied()).collect();
-        let remedy = crate::check::suggest::remedy(name, &names).unwrap_or_default();
-        let what = if text.is_empty() { "no unit".into() } else { format!("the unknown unit `{}`", excerpt(text)) };
-        Fault::new(format!("{owner} has {what}"), remedy)
-    })
+    count
+        .zip(known)
+        .map(|(count, &(_, factor, dimension))| Unit { factor: count * factor, dimension })
+        .ok_or_else(|| {
+            let names: Vec<&str> =
+                UNITS.iter().flat_map(|(names, ..)| names.iter().copied()).collect();
+            let remedy = crate::check::suggest::remedy(name, &names).unwrap_or_default();
+            let what = if text.is_empty() {
+                "no unit".into()
+            } else {
+                format!("the unknown unit `{}`", excerpt(text))
+            };
+            Fault::new(format!("{owner} has {what}"), remedy)
+        })
 }
 
 /// The same, where it must have a dimension.
 pub fn unit_of(text: &str, owner: &str, wanted: Option<Dimension>) -> Result<Unit, Fault> {
     let unit = unit(text, owner)?;
     let Some(wanted) = wanted.filter(|&wanted| wanted != unit.dimension) else { return Ok(unit) };
-    let fitting = UNITS.iter().filter(|(.., dimension)| *dimension == wanted).map(|(names, ..)| format!("`{}`", names[0]));
+    let fitting = UNITS
+        .iter()
+        .filter(|(.., dimension)| *dimension == wanted)
+        .map(|(names, ..)| format!("`{}`", names[0]));
     let message = format!("{owner} is in `{text}`, but must be {}", wanted.describe().0);
     Err(Fault::new(message, format!("use one of {}", fitting.collect::<Vec<_>>().join(", "))))
 }

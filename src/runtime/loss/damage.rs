@@ -1,0 +1,96 @@
+//! Where the damage is, and when it came.
+
+use super::performance::probabilities;
+use crate::ir::loss::{Division, LossModel};
+use crate::loss::{Engine, Tally, growth};
+use crate::probability::Summary;
+use crate::report::loss::{DamageGrowth, Growth, Location, Loss, Named};
+
+const LIKELIEST: usize = 20;
+
+pub fn locations(model: &LossModel, tally: &Tally) -> Vec<Location> {
+    let count = tally.totals.len() as f64;
+    let location = |(index, sums): (usize, &Vec<f64>)| {
+        let (group, assembly) = (&model.groups[index], model.assembly_of(index));
+        let shares: Vec<f64> = sums.iter().map(|sum| (sum / count).min(1.0)).collect();
+        let reached = assembly
+            .limit_states
+            .iter()
+            .map(|state| shares[state.states.start..].iter().sum::<f64>());
+        let is_share = assembly.repairs.iter().any(|repair| repair.relative)
+            && group.division != Division::Units;
+        let named = |(state, &probability): (&crate::ir::loss::DamageState, &f64)| Named {
+            name: state.name.clone(),
+            probability,
+        };
+        Location {
+            label: group.label.clone(),
+            inventory: model.inventories[group.inventory].name.clone(),
+            assembly: assembly.name.clone(),
+            story: group.story,
+            direction: group.direction.map(|direction| direction.name().into()),
+            member: group.member.clone(),
+            quantity: group.quantity.median() * assembly.per,
+            unit: if is_share { "share".into() } else { assembly.dimension.describe().1 },
+            units: group.units() as usize,
+            damaged: shares.iter().sum::<f64>().min(1.0),
+            severity: (reached.sum::<f64>() / assembly.limit_states.len() as f64).min(1.0),
+            states: assembly.states.iter().zip(&shares).map(named).collect(),
+            cost: tally.group_costs[index] / count,
+        }
+    };
+    tally.shares.iter().enumerate().map(location).collect()
+}
+
+/// The damaged locations, the most severe first; of equally severe ones, the dearest.
+fn ranked(locations: &[Location]) -> Vec<usize> {
+    let mut order: Vec<usize> =
+        (0..locations.len()).filter(|&index| locations[index].damaged > 0.0).collect();
+    order.sort_by(|&left, &right| {
+        let (left, right) = (&locations[left], &locations[right]);
+        right.severity.total_cmp(&left.severity).then(right.cost.total_cmp(&left.cost))
+    });
+    order
+}
+
+pub fn likeliest(locations: &[Location]) -> Vec<usize> {
+    ranked(locations).into_iter().take(LIKELIEST).collect()
+}
+
+pub fn growth(engine: &Engine, loss: &Loss, times: &[f64]) -> Option<Growth> {
+    let model = engine.model;
+    let order = ranked(&loss.locations);
+    let worst_of =
+        |inventory| order.iter().copied().find(|&group| model.groups[group].inventory == inventory);
+    let followed = (0..model.inventories.len()).filter_map(worst_of).take(LIKELIEST);
+    let followed: Vec<_> = followed
+        .flat_map(|group| model.assembly_of(group).limit_states.iter().map(move |it| (group, it)))
+        .collect();
+    let moments = growth::at_checkpoints(engine, times.len(), |tally| {
+        let count = tally.totals.len();
+        let shares =
+            followed.iter().map(|(group, state)| &tally.shares[*group][state.states.start..]);
+        let damage: Vec<f64> =
+            shares.map(|sums| (sums.iter().sum::<f64>() / count as f64).min(1.0)).collect();
+        (
+            count,
+            Summary::of(tally.totals.iter().map(|total| total.cost)),
+            probabilities(model, tally),
+            damage,
+        )
+    })?;
+    let series =
+        |name: &String| (name.clone(), moments.iter().map(|moment| moment.2[name]).collect());
+    let damage = followed.iter().enumerate().map(|(index, (group, state))| DamageGrowth {
+        label: model.groups[*group].label.clone(),
+        state: state.name.clone(),
+        probability: moments.iter().map(|moment| moment.3[index]).collect(),
+    });
+    Some(Growth {
+        simulations: moments.first()?.0,
+        times: times.to_vec(),
+        cost: moments.iter().filter(|_| model.accounting.priced).map(|moment| moment.1).collect(),
+        performance: model.levels.iter().map(|level| series(&level.name)).collect(),
+        damage: damage.collect(),
+    })
+}

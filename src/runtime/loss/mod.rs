@@ -1,0 +1,178 @@
+//! Takes estimated or given demands to damage, performance and cost.
+
+mod costs;
+mod damage;
+mod export;
+mod inspections;
+mod performance;
+
+use super::{Halt, Progress};
+use crate::estimation::Estimate;
+use crate::ir::loss::{Demand, DemandSource, LossModel};
+use crate::ir::{Direction, Scenario};
+use crate::loss::{self, Engine, Outcome, Picks, Tally, channel_value};
+use crate::outcome::{Failure, Warning};
+use crate::probability::Summary;
+use crate::report::loss::{Loss, LossReport, Prior, RepairTime};
+
+/// The estimated response of the building; empty where the demands are given.
+#[derive(Default)]
+pub struct Response<'a> {
+    /// From the first estimator.
+    pub posterior: Vec<(Direction, &'a Estimate)>,
+    /// The building as declared under the base record; empty where that is not known.
+    pub prior: Vec<(Direction, &'a Estimate)>,
+    /// The time of each checkpoint, s.
+    pub times: Vec<f64>,
+    /// Whether to make the files for `--out`.
+    pub export: bool,
+}
+
+/// The figures that are only there for comparison take no more simulations than this.
+const COMPARED_SIMULATIONS: usize = 20_000;
+
+/// Whether the scenario has anything to compute from the response.
+pub fn is_wanted(scenario: &Scenario) -> bool {
+    !scenario.loss.is_empty()
+}
+
+pub fn run(
+    scenario: &Scenario,
+    response: &Response,
+    progress: Progress,
+    warnings: &mut Vec<Warning>,
+) -> Result<LossReport, Halt> {
+    let (model, sampler) = (&scenario.loss, scenario.run.sampler);
+    let posterior = estimated(scenario, &response.posterior)?;
+    let unseen = Picks::new(model, &posterior, sampler, scenario.run.samples);
+    let before = Engine::new(model, posterior, sampler, &unseen);
+    let conditioned = inspections::condition(&before)?;
+    let engine = Engine::new(
+        model,
+        posterior,
+        sampler,
+        conditioned.as_ref().map_or(&unseen, |it| &it.picks),
+    );
+    let mut report = LossReport::default();
+    if is_wanted(scenario) {
+        let tally = Tally::of(&engine, &|done| progress(0.7 * done));
+        report = totals(model, &tally)?;
+        let mut loss = details(&engine, &tally, warnings);
+        loss.growth = damage::growth(&engine, &loss, &response.times);
+        loss.inspections =
+            conditioned.as_ref().map(|it| inspections::report(&before, &engine, it, warnings));
+        loss.prior = estimated(scenario, &response.prior)
+            .ok()
+            .filter(|_| !response.prior.is_empty())
+            .map(|prior| {
+                let picks =
+                    Picks::new(model, &prior, sampler, engine.count.min(COMPARED_SIMULATIONS));
+                headlines(&Engine::new(model, prior, sampler, &picks))
+            });
+        report.loss = Some(loss);
+        report.attachments.extend(
+            response.export.then(|| export::realizations(&engine, &tally)).into_iter().flatten(),
+        );
+    }
+    report.attachments.extend(response.export.then(|| export::demand_sample(&engine)).flatten());
+    progress(1.0);
+    Ok(report)
+}
+
+/// Refuses a response that lacks a demand, which would otherwise read as no damage.
+fn estimated<'a>(
+    scenario: &Scenario,
+    estimates: &[(Direction, &'a Estimate)],
+) -> Result<loss::Response<'a>, Halt> {
+    let along =
+        |direction| estimates.iter().find(|(known, _)| *known == direction).map(|(_, it)| *it);
+    let response = loss::Response {
+        estimates: Direction::BOTH
+            .map(along)
+            .map(|it| it.filter(|it| it.samples.iter().any(|it| it.weight > 0.0))),
+        height: scenario.building.as_ref().map_or(0.0, |building| building.heights.iter().sum()),
+    };
+    let model = &scenario.loss;
+    for demand in model.demands.iter().filter(|_| matches!(model.source, DemandSource::Estimated)) {
+        let Demand::Largest { channels, label, place, .. } = demand else { continue };
+        let is_known = |&channel: &usize| {
+            let channel = &model.channels[channel];
+            response.estimates[channel.direction as usize].is_some_and(|estimate| {
+                let mut standing =
+                    estimate.samples.iter().filter(|it| it.weight > 0.0 && !it.collapsed);
+                standing.all(|it| {
+                    channel_value(it, channel, response.height).is_some_and(f64::is_finite)
+                })
+            })
+        };
+        if !channels.iter().all(is_known) {
+            let message =
+                format!("the first estimator does not give a demand that is needed: {label}");
+            let remedy = "put first an estimator that runs a structural model, such as `auto` or `peak_weighting`";
+            return Err(Failure::new(message, remedy).at(*place));
+        }
+    }
+    Ok(response)
+}
+
+fn totals(model: &LossModel, tally: &Tally) -> Result<LossReport, Halt> {
+    let accounting = &model.accounting;
+    // Squares of such values would overflow.
+    let is_sane = |value: f64| value.abs() < 1e100;
+    if !tally.totals.iter().all(|it| [it.cost, it.ratio, it.serial_time].into_iter().all(is_sane)) {
+        let failure = Failure::new(
+            "a repair cost or time is too large to compute with",
+            "check the prices, their dispersions and the quantities",
+        );
+        return Err(Halt { failure, place: accounting.place });
+    }
+    let summary = |value: fn(&loss::Total) -> f64| Summary::of(tally.totals.iter().map(value));
+    Ok(LossReport {
+        performance: performance::probabilities(model, tally),
+        cost: (accounting.priced && accounting.currency.is_some()).then(|| summary(|it| it.cost)),
+        cost_ratio: (accounting.priced && accounting.replacement_cost.is_some())
+            .then(|| summary(|it| it.ratio)),
+        repair_time: model.has_repair_times().then(|| RepairTime {
+            serial: summary(|it| it.serial_time),
+            parallel: summary(|it| it.parallel_time),
+        }),
+        ..LossReport::default()
+    })
+}
+
+fn details(engine: &Engine, tally: &Tally, warnings: &mut Vec<Warning>) -> Loss {
+    let model = engine.model;
+    let locations = damage::locations(model, tally);
+    let levels = performance::levels(engine, tally, warnings);
+    costs::warn(model, tally, warnings);
+    Loss {
+        simulations: engine.count,
+        currency: model.accounting.currency.map(String::from),
+        terms: performance::terms(model),
+        placard: model.placard.map(|placard| performance::placard(placard, &levels)),
+        levels,
+        outcomes: costs::outcomes(engine, tally),
+        likeliest: damage::likeliest(&locations),
+        locations,
+        costs: model.accounting.priced.then(|| costs::report(engine, tally)),
+        decision: model
+            .decision
+            .as_ref()
+            .map(|decision| performance::decision(model, decision, tally)),
+        plan: model.plan.map(|plan| inspections::plan(model, plan, tally)),
+        ..Loss::default()
+    }
+}
+
+/// The main figures of another state of knowledge.
+fn headlines(engine: &Engine) -> Prior {
+    let tally = Tally::of(&engine.first(COMPARED_SIMULATIONS), &|_| ());
+    let sorted = engine.model.accounting.priced.then(|| costs::sorted(&tally));
+    let collapses = tally.totals.iter().filter(|total| total.outcome == Outcome::Collapse).count();
+    Prior {
+        performance: performance::probabilities(engine.model, &tally),
+        cdf: sorted.as_deref().map(costs::cdf).unwrap_or_default(),
+        cost: sorted.map(Summary::of),
+        collapse: collapses as f64 / tally.totals.len() as f64,
+    }
+}
