@@ -64,19 +64,22 @@ pub fn process(
         corners::raised(&seen, &setting, &mut warnings)
     };
 
-    health::examine_withheld(&mut withheld, &seen, &clocks, &setting);
+    let withheld = health::examine_withheld(withheld, &seen, &clocks, &setting);
     let (mut motions, mut findings) = (vec![None; members.len()], vec![Vec::new(); members.len()]);
-    let seen_indices: Vec<usize> = seen.iter().map(|probe| probe.index).collect();
-    let filter = |probe: Probe| {
-        let motion =
-            probe.is_working().then(|| Motion::from_acceleration(&probe.samples, axis.step, band));
-        (probe.index, motion, probe.findings)
+    let mut keep = |probes: Vec<Probe>| {
+        let filter = |probe: Probe| {
+            let motion = probe
+                .is_working()
+                .then(|| Motion::from_acceleration(&probe.samples, axis.step, band));
+            (probe.index, motion, probe.findings)
+        };
+        for (index, motion, found) in probes.into_par_iter().map(filter).collect::<Vec<_>>() {
+            (motions[index], findings[index]) = (motion, found);
+        }
     };
-    for (index, motion, found) in
-        seen.into_par_iter().chain(withheld).map(filter).collect::<Vec<_>>()
-    {
-        (motions[index], findings[index]) = (motion, found);
-    }
+    let seen_indices: Vec<usize> = seen.iter().map(|probe| probe.index).collect();
+    keep(withheld);
+    keep(seen);
 
     let deciding: Vec<&Motion> =
         seen_indices.iter().filter_map(|&index| motions[index].as_ref()).collect();

@@ -32,7 +32,7 @@ impl Start {
         let date = Date::new((year + century) as i16, month as i8, day as i8).ok()?;
         let since = date.duration_since(Date::constant(1970, 1, 1)).as_secs_f64();
         let seconds = since + time_of_day(hour, minute, second)?;
-        (1900..2200).contains(&date.year()).then_some(Self { clock: Clock::Utc, seconds })
+        (date.year() >= 1000).then_some(Self { clock: Clock::Utc, seconds })
     }
 
     /// From the year, the day of the year, the hour, minute and second in UTC.

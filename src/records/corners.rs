@@ -1,15 +1,23 @@
 //! The corners of the band-pass.
 
 use super::LOWEST_CORNER;
-use super::health::{Probe, Setting};
+use super::health::{self, Probe, Setting};
 use crate::ir::sensors::Processing;
 use crate::outcome::{Failure, Warning};
+use crate::signal::{BandPass, peak};
 
 /// Hz.
-const LOW: f64 = 0.1;
+pub const LOW: f64 = 0.1;
 const HIGH: f64 = 20.0;
 /// A building whose period doubles with damage still loses under 4% at a third of its first frequency.
 const PERIODS_BELOW: f64 = 3.0;
+/// The low corners that the default may be raised to, Hz.
+const STEPS: [f64; 8] = [0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0];
+/// A mean drift ratio at which no building has yielded.
+const ELASTIC_DRIFT: f64 = 0.001;
+/// The share of false drift that raises the corner, and the share that may then remain.
+const WORTH_RAISING: f64 = 0.25;
+const TOLERATED: f64 = 0.05;
 
 /// The corners that the scenario sets, or else the defaults.
 pub fn initial(
@@ -39,6 +47,45 @@ pub fn initial(
     Ok((low, high))
 }
 
-pub fn raised(_probes: &[Probe], setting: &Setting, _warnings: &mut Vec<Warning>) -> (f64, f64) {
-    setting.band
+/// The band, with its low corner raised if noise or a fault would otherwise pass for drift.
+///
+/// Yielding also moves a building at long periods, so without a known fault the corner stays
+/// unless the drift is too small for that.
+pub fn raised(probes: &[Probe], setting: &Setting, warnings: &mut Vec<Warning>) -> (f64, f64) {
+    let probes = health::viewed(probes);
+    let clear = setting.clear_corner(health::resonance(&probes, setting)).min(setting.band.1 / 4.0);
+    let mut corners = vec![setting.band.0];
+    corners.extend(
+        STEPS.iter().filter(|corner| **corner > setting.band.0 && **corner <= 1.05 * clear),
+    );
+    let (Some(top), [_, .., highest]) = (probes.last(), &corners[..]) else { return setting.band };
+    let drift =
+        |corner: f64| health::largest_drift(&probes, &setting.displacements(&probes, corner));
+    let least = drift(*highest);
+    let faulty = probes.iter().find(|probe| probe.spoils_long_periods);
+    if least > ELASTIC_DRIFT && faulty.is_none() {
+        return setting.band;
+    }
+    // Slow shaking bends a building in step with its acceleration, and that drift is real.
+    let force = |corner: f64| {
+        peak(&BandPass::new(setting.axis.step, (corner, setting.band.1)).acceleration(&top.samples))
+    };
+    let least_force = force(*highest);
+    let excess = |corner: f64| drift(corner) / least / (force(corner) / least_force).max(1.0) - 1.0;
+    let at_default = excess(setting.band.0);
+    if at_default.is_nan() || at_default < WORTH_RAISING {
+        return setting.band;
+    }
+    let low =
+        corners[1..].iter().copied().find(|corner| excess(*corner) < TOLERATED).unwrap_or(*highest);
+    let cause = faulty.map_or("long-period noise".into(), |probe| {
+        format!("the fault of `{}`", probe.member.name)
+    });
+    let message = format!(
+        "the low corner was raised from {} to {low} Hz, since {cause} would have made the drift {:.1} times as large. Real drift at longer periods is lost too; `records {{ low_corner = … }}` sets the corner",
+        setting.band.0,
+        1.0 + at_default
+    );
+    warnings.push(Warning::new("low_corner_raised", message));
+    (low, setting.band.1)
 }

@@ -17,7 +17,7 @@ pub use clock::{Clock, Start};
 pub use formats::read;
 pub use observations::{Channel, Motion, Observations};
 pub use station_xml::Inventory;
-pub use trace::{EvenSeries, Orientation, RecordFile, StoredUnit, Stream, Timing, Trace};
+pub use trace::{Orientation, RecordFile, StoredUnit, Stream, Timing, Trace};
 pub use units::acceleration_unit;
 
 use crate::outcome::Failure;
@@ -47,7 +47,7 @@ fn too_long(what: &str, samples: f64) -> Failure {
 }
 
 /// Refuses a file that has grown beyond the limits, while it is being read.
-fn within_limits(channels: usize, samples: usize) -> Result<(), Failure> {
+pub fn within_limits(channels: usize, samples: usize) -> Result<(), Failure> {
     let beyond = match (channels > MOST_CHANNELS, samples > MOST_SAMPLES_IN_ALL) {
         (true, _) => format!("{MOST_CHANNELS} channels"),
         (_, true) => format!("{MOST_SAMPLES_IN_ALL} samples"),

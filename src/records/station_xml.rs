@@ -1,6 +1,6 @@
 //! FDSN StationXML: the scale and direction of channels that are stored in counts.
 
-use super::{Orientation, Start, StoredUnit, Stream, Trace, acceleration_unit, columns};
+use super::{Clock, Orientation, StoredUnit, Stream, Trace, acceleration_unit, columns};
 use crate::outcome::Failure;
 use crate::source::text::{decode, excerpt};
 use roxmltree::{Document, Node, ParsingOptions};
@@ -137,7 +137,7 @@ fn epoch(network: Node, station: Node, channel: Node) -> Epoch {
         let written = channel.attribute(name)?;
         let midnight = || columns::stamp(&format!("{written}T00:00:00Z"));
         let zoned = columns::stamp(&format!("{written}Z")).or_else(|| columns::stamp(written));
-        zoned.or_else(midnight).map(|start: Start| start.seconds)
+        zoned.or_else(midnight).filter(|at| at.clock == Clock::Utc).map(|at| at.seconds)
     };
     let counts = number(&["Response", "InstrumentSensitivity", "Value"]);
     let input = text(&["Response", "InstrumentSensitivity", "InputUnits", "Name"]);

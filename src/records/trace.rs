@@ -1,8 +1,8 @@
 //! What a record file holds, whatever its format.
 
 use super::{MOST_SAMPLES, Start};
+use crate::ir::sensors::Recording;
 use crate::outcome::Failure;
-use std::ops::Range;
 
 #[derive(Debug, Clone, Default)]
 pub struct RecordFile {
@@ -36,6 +36,8 @@ pub struct Trace {
     /// Whether the format holds a recorder's counts as a rule.
     pub is_in_counts: bool,
     pub warnings: Vec<String>,
+    /// How it was read, where that is not plain from the file.
+    pub notes: Vec<String>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -70,15 +72,6 @@ pub enum Timing {
     Even(f64, Vec<(usize, usize)>),
     /// The time of each sample, s, in order.
     Uneven(Vec<f64>),
-}
-
-/// Samples at an even step, in the stored unit.
-#[derive(Debug, Clone)]
-pub struct EvenSeries {
-    pub step: f64,
-    pub samples: Vec<f64>,
-    /// The samples that are drawn across a gap.
-    pub gaps: Vec<Range<usize>>,
 }
 
 impl StoredUnit {
@@ -224,20 +217,21 @@ impl Trace {
         (is_plain(network) && is_plain(station)).then(|| format!("{folder}{network}.{station}.xml"))
     }
 
-    /// The samples at an even step, with straight lines across gaps and between uneven times.
-    pub fn even(&self) -> Result<EvenSeries, Failure> {
-        let step = self.step()?;
+    /// The samples in m/s² at an even step, with straight lines across gaps and between uneven times.
+    pub fn recording(&self) -> Result<Recording, Failure> {
+        let (factor, step) = (self.factor()?, self.step()?);
         let count = (self.duration().unwrap_or(0.0) / step + 1e-6).floor() + 1.0;
         if count > MOST_SAMPLES as f64 {
             return Err(super::too_long("with its gaps filled, the channel", count));
         }
-        let mut series = EvenSeries { step, samples: Vec::new(), gaps: Vec::new() };
+        let mut record = Recording { step, start: self.start, ..Recording::default() };
         match &self.timing {
-            Timing::Uneven(times) => series.interpolate(times, &self.samples, count as usize),
-            Timing::Even(_, gaps) => series.bridge(gaps, &self.samples),
+            Timing::Uneven(times) => interpolate(&mut record, times, &self.samples, count as usize),
+            Timing::Even(_, gaps) => bridge(&mut record, gaps, &self.samples),
             Timing::Unknown => {}
         }
-        Ok(series)
+        record.acceleration.iter_mut().for_each(|sample| *sample *= factor);
+        Ok(record)
     }
 
     /// From the first sample to the last, s.
@@ -253,37 +247,35 @@ impl Trace {
     }
 }
 
-impl EvenSeries {
-    fn bridge(&mut self, gaps: &[(usize, usize)], stored: &[f64]) {
-        let mut copied = 0;
-        for &(before, missing) in gaps.iter().filter(|(before, _)| *before < stored.len()) {
-            self.samples.extend(&stored[copied..before]);
-            let (from, to) = (stored[before - 1], stored[before]);
-            self.gaps.push(self.samples.len()..self.samples.len() + missing);
-            let slope = (to - from) / (missing + 1) as f64;
-            self.samples.extend((1..=missing).map(|index| from + slope * index as f64));
-            copied = before;
-        }
-        self.samples.extend(&stored[copied..]);
+fn bridge(record: &mut Recording, gaps: &[(usize, usize)], stored: &[f64]) {
+    let mut copied = 0;
+    for &(before, missing) in gaps.iter().filter(|(before, _)| *before < stored.len()) {
+        record.acceleration.extend(&stored[copied..before]);
+        let (from, to) = (stored[before - 1], stored[before]);
+        record.gaps.push(record.acceleration.len()..record.acceleration.len() + missing);
+        let slope = (to - from) / (missing + 1) as f64;
+        record.acceleration.extend((1..=missing).map(|index| from + slope * index as f64));
+        copied = before;
     }
+    record.acceleration.extend(&stored[copied..]);
+}
 
-    fn interpolate(&mut self, times: &[f64], stored: &[f64], count: usize) {
-        /// Film was digitised more sparsely where it was smooth, but not this sparsely, s.
-        const GAP: f64 = 0.25;
-        let mut before = 0;
-        for index in 0..count {
-            let time = times[0] + index as f64 * self.step;
-            while before + 2 < times.len() && times[before + 1] <= time {
-                before += 1;
-            }
-            let width = times[before + 1] - times[before];
-            let share = if width > 0.0 { ((time - times[before]) / width).min(1.0) } else { 1.0 };
-            self.samples.push(stored[before] + share * (stored[before + 1] - stored[before]));
-            if width > GAP.max(5.0 * self.step) && index > 0 {
-                match self.gaps.last_mut().filter(|gap| gap.end == index) {
-                    Some(gap) => gap.end += 1,
-                    None => self.gaps.push(index..index + 1),
-                }
+fn interpolate(record: &mut Recording, times: &[f64], stored: &[f64], count: usize) {
+    /// Film was digitised more sparsely where it was smooth, but not this sparsely, s.
+    const GAP: f64 = 0.25;
+    let mut before = 0;
+    for index in 0..count {
+        let time = times[0] + index as f64 * record.step;
+        while before + 2 < times.len() && times[before + 1] <= time {
+            before += 1;
+        }
+        let width = times[before + 1] - times[before];
+        let share = if width > 0.0 { ((time - times[before]) / width).min(1.0) } else { 1.0 };
+        record.acceleration.push(stored[before] + share * (stored[before + 1] - stored[before]));
+        if width > GAP.max(5.0 * record.step) && index > 0 {
+            match record.gaps.last_mut().filter(|gap| gap.end == index) {
+                Some(gap) => gap.end += 1,
+                None => record.gaps.push(index..index + 1),
             }
         }
     }

@@ -20,10 +20,13 @@ pub fn recording(checker: &mut Checker, fields: &Fields) -> Option<Recording> {
 /// Parses a file once for all the sensors that name it, and counts their samples against the limit.
 #[derive(Default)]
 pub(super) struct Reader {
-    /// By name, hash and lines skipped. `None` for a file whose fault has been reported.
-    parsed: Vec<((String, String, usize), Option<Rc<RecordFile>>)>,
+    /// `None` for a file whose fault has been reported.
+    parsed: Vec<(Key, Option<Rc<RecordFile>>)>,
     samples: usize,
 }
+
+/// A file's name and hash, and the lines skipped.
+type Key = (String, String, usize);
 
 /// The fields being read, and the file that faults are blamed on.
 struct Request<'a> {
@@ -50,12 +53,11 @@ impl Reader {
         let mut trace = file.traces[index].clone();
         let is_scaled = request.calibrate(checker, &mut trace).is_some();
         let is_timed = request.time(checker, &mut trace).is_some();
-        let factor = trace.unit.as_ref().filter(|_| is_scaled && is_timed)?.factor;
-        let series = trace
-            .even()
-            .map_err(|failure| request.report(checker, UNREADABLE_RECORD, "record", failure))
+        let record = (is_scaled && is_timed).then(|| trace.recording())?;
+        let record = record
+            .map_err(|failure| request.report(checker, codes::LIMIT, "record", failure))
             .ok()?;
-        self.samples += series.samples.len();
+        self.samples += record.acceleration.len();
         if self.samples > MOST_SAMPLES_IN_ALL {
             let message = format!(
                 "with this file the records pass the limit of {MOST_SAMPLES_IN_ALL} samples in all"
@@ -68,14 +70,7 @@ impl Reader {
             );
             return None;
         }
-        Some(Recording {
-            step: series.step,
-            acceleration: series.samples.iter().map(|sample| sample * factor).collect(),
-            start: trace.start,
-            shift: 0.0,
-            gaps: series.gaps,
-            origin: Some(request.origin(&file, index, trace)),
-        })
+        Some(Recording { origin: Some(request.origin(&file, index, trace)), ..record })
     }
 
     fn parse(&mut self, checker: &mut Checker, request: &Request) -> Option<Rc<RecordFile>> {
@@ -156,7 +151,9 @@ impl Request<'_> {
         }
         let given = self.fields.unit("unit").map(|unit| StoredUnit::new("", unit.factor));
         let (record, place) = (self.fields.text("record")?, self.fields.place_of("record"));
-        let beside = trace.station_file(record).filter(|_| given.is_none());
+        let beside = trace
+            .station_file(record)
+            .filter(|path| given.is_none() && checker.exists(path, place));
         if let Some(path) = self.fields.text("response").or(beside.as_deref()) {
             let place = if self.fields.is_given("response") {
                 self.fields.place_of("response")
@@ -222,7 +219,7 @@ impl Request<'_> {
             channel: if trace.name.is_empty() { (index + 1).to_string() } else { trace.name },
             orientation: trace.orientation,
             warnings,
-            notes: Vec::new(),
+            notes: trace.notes,
         }
     }
 }

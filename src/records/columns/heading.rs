@@ -80,7 +80,7 @@ impl Heading {
     }
 
     pub fn is_index(&self) -> bool {
-        self.name.is_empty() || self.has_word(INDEX_WORDS)
+        self.has_word(INDEX_WORDS)
     }
 
     pub fn is_other_quantity(&self) -> bool {

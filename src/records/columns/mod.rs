@@ -4,6 +4,8 @@
 
 mod heading;
 mod layout;
+mod roles;
+mod shape;
 mod stamp;
 mod timing;
 
@@ -25,6 +27,7 @@ struct Columns {
     lines: Vec<usize>,
     values: Vec<Vec<f64>>,
     warnings: Vec<String>,
+    notes: Vec<String>,
 }
 
 pub(super) fn read(text: &str, skip: usize) -> Result<RecordFile, Failure> {
@@ -94,6 +97,7 @@ impl Columns {
                 timing: timing.clone(),
                 start: self.times.first().copied(),
                 samples,
+                notes: self.notes.clone(),
                 ..channel
             };
             if let Timing::Uneven(times) = &mut trace.timing {
@@ -127,8 +131,7 @@ impl Columns {
             (2, Some(*first))
         } else if is_step(*second) && (stands_out || is_count(*first, rest.len())) {
             if !is_count(*first, rest.len()) {
-                self.warnings.push(format!(
-                    "the first two numbers are read as a scale and the step, not as samples; the scale, {first}, is not applied"
+                self.notes.push(format!("the first two numbers are read as a scale and the step, not as samples; the scale, {first}, is not applied"
                 ));
             }
             (2, Some(*second))

@@ -83,7 +83,9 @@ fn unit(line: &str, place: usize, reals: &Header) -> Result<StoredUnit, Failure>
 }
 
 fn describe(text: &[&str], integers: &Header, reals: &Header) -> Trace {
-    let (own, direction) = text[8].split_once(':').unwrap_or(("", ""));
+    let before = |label| text[8].to_ascii_lowercase().find(label);
+    let channel = &text[8][..before("(").or(before("location")).unwrap_or(text[8].len())];
+    let (own, direction) = channel.rsplit_once(':').unwrap_or(("", ""));
     let number = numbers_in(own).next().map(|number| number as usize);
     let code = first_word(after(text[4], "code:").unwrap_or(""));
     let relative = || Some((integers.get(55)? + integers.get(21).or(integers.get(20))?) % 360.0);

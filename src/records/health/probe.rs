@@ -43,8 +43,19 @@ pub struct Probe<'a> {
     pub findings: Vec<Finding>,
     /// Whether it has been judged already, and now only serves to judge others.
     pub is_settled: bool,
-    /// Faults that matter only if they would cause much false drift, each with the velocity that it loses, m/s.
-    pub(super) losses: Vec<(Fault, String, f64)>,
+    /// Whether it is kept with a fault that only a higher low corner can hide.
+    pub spoils_long_periods: bool,
+    pub(super) losses: Vec<Loss>,
+}
+
+/// A fault whose weight depends on the false drift that it would cause, which the other sensors show.
+pub(super) struct Loss {
+    pub fault: Fault,
+    pub evidence: String,
+    /// The false step that it leaves in the velocity, m/s.
+    pub velocity: f64,
+    /// What is reported if that is harmless.
+    pub if_slight: Option<Action>,
 }
 
 impl Fault {
@@ -108,6 +119,7 @@ impl<'a> Probe<'a> {
             samples: Cow::Borrowed(&member.record.acceleration),
             findings: Vec::new(),
             is_settled: member.record.origin.is_none(),
+            spoils_long_periods: false,
             losses: Vec::new(),
         }
     }
@@ -121,6 +133,11 @@ impl<'a> Probe<'a> {
             let record = self.member.record;
             self.samples = axis.sample(&self.samples, record.step, clocks.span(record).0).into();
         }
+    }
+
+    pub(super) fn multiply(&mut self, factor: f64) {
+        self.samples.to_mut().iter_mut().for_each(|sample| *sample *= factor);
+        self.losses.iter_mut().for_each(|loss| loss.velocity *= factor.abs());
     }
 
     /// Notes a fault. True if the action is to be carried out, which a trusted sensor forbids.

@@ -1,0 +1,204 @@
+//! Finds how a column file's lines are cut, and where its rows of samples begin.
+
+use super::stamp::{is_date, stamp};
+use crate::outcome::Failure;
+use crate::records::{MOST_CHANNELS, within_limits};
+use crate::source::text::{Decimal, Dialect, excerpt};
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    Number,
+    Stamp,
+    Date,
+    Words,
+}
+
+/// The first lines of a file.
+pub struct Sample<'a> {
+    lines: &'a [&'a str],
+    pub dialect: Dialect,
+    /// The kinds of each line's cells, and of those in a row of samples.
+    shapes: Vec<Vec<Kind>>,
+    pub usual: Vec<Kind>,
+}
+
+impl<'a> Sample<'a> {
+    pub fn of(lines: &'a [&'a str]) -> Result<Self, Failure> {
+        let dialect = dialect(lines)?;
+        let shapes: Vec<Vec<Kind>> = lines.iter().map(|line| shape(line, dialect)).collect();
+        let usual = usual_shape(&shapes).ok_or_else(|| {
+            Failure::new(
+                "the file has no rows of numbers, nor a header that rtle knows",
+                "check that it is the record, or pass over a long header with `skip`",
+            )
+        })?;
+        within_limits(usual.len() - 1, 0)?;
+        Ok(Self { lines, dialect, shapes, usual })
+    }
+
+    /// The index of the first line of samples.
+    pub fn first_row(&self) -> usize {
+        let sound = self.shapes.iter().position(|shape| *shape == self.usual).unwrap_or(0);
+        // A faulty first row must be refused like any other, not taken for a heading.
+        let first = sound - (0..sound).rev().take_while(|at| self.is_faulty_row(*at)).count();
+        let next = self
+            .lines
+            .get(first + 1)
+            .and_then(|line| self.dialect.number(&self.dialect.cells(line).next()?));
+        let announces = self.count_and_step(first).is_some_and(|(count, _)| {
+            self.shapes[first] != self.usual
+                || count > 9 && next.is_some_and(|time| time.abs() < 1.0)
+        });
+        first + usize::from(announces || self.is_numbered_heading(first))
+    }
+
+    fn is_faulty_row(&self, at: usize) -> bool {
+        let (shape, cells) = (&self.shapes[at], || self.dialect.cells(self.lines[at]));
+        let key = self.usual.iter().position(|kind| *kind <= Kind::Stamp).unwrap_or(0);
+        let starts_like_one = shape.get(key) == Some(&self.usual[key])
+            || cells().nth(key).is_some_and(|cell| marks_missing(&cell));
+        // `2018 Anchorage earthquake` starts like one too.
+        let is_word = |(cell, kind): (Cow<str>, &Kind)| {
+            *kind == Kind::Words
+                && cell.chars().filter(|c| c.is_alphabetic()).count() > 1
+                && !marks_missing(&cell)
+        };
+        let words_allowed = self.usual.iter().filter(|kind| **kind == Kind::Words).count();
+        starts_like_one
+            && !shape.is_empty()
+            && cells().zip(shape).filter(|cell| is_word(cell.clone())).count() <= words_allowed
+    }
+
+    /// From a line such as `4684 0.01`.
+    pub fn count_and_step(&self, at: usize) -> Option<(usize, f64)> {
+        let cells = self.dialect.cells(self.lines[at]).filter(|cell| !cell.is_empty());
+        let [count, step] = &cells.take(3).collect::<Vec<_>>()[..] else { return None };
+        let step = self.dialect.number(step).filter(|step| *step > 0.0 && *step < 1.0)?;
+        Some((count.parse().ok().filter(|count| *count > 1)?, step))
+    }
+
+    /// Headings such as `0,1,2` over columns of fractions.
+    fn is_numbered_heading(&self, at: usize) -> bool {
+        let wholes = |line: &str| {
+            self.dialect
+                .cells(line)
+                .map(|cell| cell.parse::<i32>().ok().map(i64::from))
+                .collect::<Vec<_>>()
+        };
+        let [heading, first, second, ..] = self.lines[at..] else { return false };
+        let heading = wholes(heading);
+        let counts_from =
+            |start: i64| heading.iter().zip(start..).all(|(cell, count)| *cell == Some(count));
+        let has_whole = |line: &str| wholes(line).iter().skip(1).any(Option::is_some);
+        heading.len() > 1
+            && (counts_from(0) || counts_from(1))
+            && !has_whole(first)
+            && !has_whole(second)
+    }
+
+    /// The numbers in the sound rows from `first` on, by column.
+    pub fn columns(&self, first: usize) -> Vec<Vec<f64>> {
+        let mut columns = vec![Vec::new(); self.usual.len()];
+        for (line, _) in self
+            .lines
+            .iter()
+            .zip(&self.shapes)
+            .skip(first)
+            .filter(|(_, shape)| **shape == self.usual)
+        {
+            for (column, cell) in columns.iter_mut().zip(self.dialect.cells(line)) {
+                column.extend(self.dialect.number(&cell));
+            }
+        }
+        columns
+    }
+}
+
+pub fn is_comment(line: &str) -> bool {
+    let line = line.trim_start();
+    let is_marked = line.starts_with(['#', '%', '!']) || line.starts_with("//");
+    is_marked && !marks_missing(line.split([',', ';', '\t']).next().unwrap_or(""))
+}
+
+pub fn marks_missing(cell: &str) -> bool {
+    const MARKS: [&str; 12] = [
+        "nan", "inf", "infinity", "na", "n/a", "null", "none", "#n/a", "#value!", "#div/0!",
+        "#ref!", "#num!",
+    ];
+    MARKS.iter().any(|mark| cell.trim_start_matches(['-', '+']).eq_ignore_ascii_case(mark))
+}
+
+fn is_mostly_digits(line: &str) -> bool {
+    let count = |test: fn(&u8) -> bool| line.bytes().take(2000).filter(test).count();
+    !is_comment(line) && count(u8::is_ascii_digit) > count(u8::is_ascii_alphabetic)
+}
+
+fn dialect(lines: &[&str]) -> Result<Dialect, Failure> {
+    let mut rows: Vec<&str> = lines.iter().copied().filter(|line| is_mostly_digits(line)).collect();
+    if rows.len() < 2 {
+        rows = lines[lines.len() / 2..].to_vec();
+    }
+    let found = Dialect::detect(&rows);
+    let spaced = Dialect { separator: None, decimal: Decimal::Comma };
+    let share = |test: &dyn Fn(&str) -> bool| {
+        rows.iter().filter(|row| test(row)).count() as f64 / rows.len() as f64
+    };
+    let commas_may_be_decimal = found.separator == Some(',')
+        && share(&|row| row.contains('.') && !row.contains(':')) <= 0.5
+        && share(&|row| !shape(row, spaced).contains(&Kind::Words)) >= 0.9;
+    if !commas_may_be_decimal {
+        return Ok(found);
+    }
+    // No whole number is written `-0` or `012`.
+    let is_fraction = |row: &str| {
+        row.trim_start().starts_with("-0,")
+            || row.split(',').skip(1).any(|part| matches!(part.as_bytes(), [b'0', b'0'..=b'9', ..]))
+    };
+    let is_decimal = share(&|row| is_fraction(row) || spaced.cells(row).nth(1).is_some()) > 0.0;
+    match lines.iter().take_while(|line| !is_mostly_digits(line)).last() {
+        _ if is_decimal => Ok(spaced),
+        Some(heading) => Ok(if heading.contains(',') { found } else { spaced }),
+        None => Err(Failure::new(
+            format!(
+                "`{}` is either two columns or one number with a decimal comma",
+                excerpt(rows[0])
+            ),
+            "add a row of headings, which shows how many columns there are",
+        )),
+    }
+}
+
+/// The kinds of a line's cells, without the empty ones at its end.
+fn shape(line: &str, dialect: Dialect) -> Vec<Kind> {
+    if is_comment(line) {
+        return Vec::new();
+    }
+    let mut cells: Vec<Cow<str>> = dialect.cells(line).take(MOST_CHANNELS + 2).collect();
+    cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+    let kind = |cell: &Cow<str>| match cell {
+        _ if Decimal::Point.number(cell).or_else(|| Decimal::Comma.number(cell)).is_some() => {
+            Kind::Number
+        }
+        _ if stamp(cell).is_some() => Kind::Stamp,
+        _ if is_date(cell) => Kind::Date,
+        _ => Kind::Words,
+    };
+    cells.iter().map(kind).collect()
+}
+
+/// The commonest shape that holds a number, or a fuller one that recurs, since columns may have holes or end early.
+fn usual_shape(shapes: &[Vec<Kind>]) -> Option<Vec<Kind>> {
+    let numbers = |shape: &[Kind]| shape.iter().filter(|kind| **kind == Kind::Number).count();
+    // Later lines win a tie, since headers come first.
+    let mut tally: BTreeMap<&[Kind], (usize, usize)> = BTreeMap::new();
+    for (at, shape) in shapes.iter().enumerate().filter(|(_, shape)| numbers(shape) > 0) {
+        let entry = tally.entry(shape).or_default();
+        *entry = (entry.0 + 1, at);
+    }
+    let (commonest, _) = tally.iter().max_by_key(|(_, rank)| **rank)?;
+    let fuller = tally.iter().filter(|(shape, (count, _))| *count > 2 && shape[0] == commonest[0]);
+    let fullest = fuller.max_by_key(|(shape, rank)| (numbers(shape), **rank));
+    Some(fullest.map_or(commonest, |(shape, _)| shape).to_vec())
+}

@@ -1,0 +1,121 @@
+//! Sensors that miss shaking which the others record.
+
+use super::transfer::Spectra;
+use super::{Action, Fault, Probe, Setting, spare, working};
+use crate::records::align::{Axis, Clocks};
+use crate::signal::{centered, dot, peak, rms};
+
+/// A sensor may miss this share of the sum of squared accelerations.
+const MAY_MISS: f64 = 0.1;
+
+/// The share of a record's shaking that lies outside a span of time, in s from its first sample.
+fn missed(samples: &[f64], step: f64, (from, to): (f64, f64)) -> f64 {
+    let index = |time: f64| ((time / step).round() as usize).min(samples.len());
+    let (start, end) = (index(from), index(to + step));
+    if end - start + 1 >= samples.len() {
+        return 0.0;
+    }
+    let samples = centered(samples);
+    1.0 - dot(&samples[start..end], &samples[start..end]) / dot(&samples, &samples)
+}
+
+fn shortfall(share: f64) -> String {
+    format!("starts late or ends early, and misses {:.0}% of the shaking", 100.0 * share)
+}
+
+/// Before alignment, since a short record would cut all the others to its own length.
+pub fn examine_coverage(probes: &mut [Probe], clocks: &Clocks) {
+    const COMPARED: usize = 5;
+    let mut probes = working(probes);
+    for index in 0..probes.len() {
+        let (first, last) = clocks.span(probes[index].member.record);
+        let missed_of = |other: &&mut Probe| {
+            let start = clocks.span(other.member.record).0;
+            missed(&other.samples, other.member.record.step, (first - start, last - start))
+        };
+        let others =
+            probes.iter().filter(|other| other.index != probes[index].index && other.is_working());
+        let mut shares: Vec<f64> = others.take(COMPARED).map(missed_of).collect();
+        shares.sort_by(f64::total_cmp);
+        // The middle one, so that one record with a wrong clock does not condemn the others.
+        let share =
+            shares.get(shares.len().saturating_sub(1) / 2).filter(|share| **share > MAY_MISS);
+        if let Some(&share) = share {
+            let consequence = if super::can_spare(&probes, index) {
+                ""
+            } else {
+                ", which is then left out of every record"
+            };
+            spare(&mut probes, index, Fault::Short, shortfall(share) + consequence);
+        }
+    }
+}
+
+/// A withheld record cannot shorten the axis, so it must cover the shaking on it.
+pub fn examine_reach(probe: &mut Probe, reference: &Probe, clocks: &Clocks, axis: &Axis) {
+    let (first, last) = clocks.span(probe.member.record);
+    let share = missed(&reference.samples, axis.step, (first - axis.first, last - axis.first));
+    if share > MAY_MISS {
+        probe.find(Fault::Short, shortfall(share), Action::LeftOut);
+    }
+}
+
+/// Finds sensors that record only their own noise, throughout or from some time on.
+pub fn examine(probes: &mut [&mut Probe], setting: &Setting) {
+    let seconds = setting.period.unwrap_or(0.0).max(2.0);
+    let width = ((seconds / setting.axis.step) as usize).max(8);
+    let envelopes: Vec<Vec<f64>> =
+        probes.iter().map(|probe| envelope(&probe.samples, width)).collect();
+    let swells: Vec<f64> = envelopes.iter().map(|envelope| swell(envelope)).collect();
+    for index in 0..probes.len() {
+        let is_witness = |at: &usize| *at != index && probes[*at].is_working() && swells[*at] > 3.0;
+        // The next higher sensor, or else the next lower, is the likeliest to shake at the same times.
+        let witness = (index..probes.len()).chain((0..index).rev()).find(is_witness);
+        let Some(other) = witness.filter(|_| !probes[index].is_settled) else { continue };
+        let evidence = if swells[index] < 2.0 && !are_related(probes[index], probes[other], setting)
+        {
+            "is dead: it shows only noise".into()
+        } else if let Some(block) = falls_silent(&envelopes[index], &envelopes[other], index == 0) {
+            format!("is dead from {:.0} s", (block * width) as f64 * setting.axis.step)
+        } else {
+            continue;
+        };
+        let evidence = format!("{evidence} while `{}` shakes", probes[other].member.name);
+        probes[index].find(Fault::Dead, evidence, Action::LeftOut);
+    }
+}
+
+/// The strength of each block of samples, as a share of the strongest.
+fn envelope(samples: &[f64], width: usize) -> Vec<f64> {
+    let strengths: Vec<f64> =
+        samples.chunks_exact(width).map(|block| rms(&centered(block))).collect();
+    let strongest = peak(&strengths).max(f64::MIN_POSITIVE);
+    strengths.iter().map(|strength| strength / strongest).collect()
+}
+
+/// The strongest block over a quiet one.
+fn swell(envelope: &[f64]) -> f64 {
+    let mut sorted = envelope.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    sorted.get(sorted.len() / 10).map_or(1.0, |quiet| 1.0 / quiet)
+}
+
+/// Steady shaking is as even as noise, but it explains the other sensor's motion.
+fn are_related(probe: &Probe, other: &Probe, setting: &Setting) -> bool {
+    let spectra = Spectra::new(setting);
+    let (own, other) = (spectra.of(&probe.samples), spectra.of(&other.samples));
+    spectra.is_narrow(&own) || spectra.are_related(&own, &other)
+}
+
+fn falls_silent(own: &[f64], other: &[f64], is_lowest: bool) -> Option<usize> {
+    const SILENT: f64 = 0.04;
+    let silent: Vec<usize> =
+        (0..own.len()).filter(|&block| own[block] < SILENT * other[block]).collect();
+    let unheard: Vec<f64> = silent.iter().map(|&block| other[block]).collect();
+    // A building swings on after the ground is still, but it does not swing harder.
+    let is_driven =
+        || (1..unheard.len()).any(|at| peak(&unheard[at..]) > 1.3 * unheard[at - 1].max(0.05));
+    let matters =
+        dot(&unheard, &unheard) > MAY_MISS * dot(other, other) && (!is_lowest || is_driven());
+    silent.first().copied().filter(|_| matters)
+}

@@ -1,0 +1,227 @@
+//! How one sensor's motion follows from that of a lower one.
+//!
+//! Two facts hold for any building or soil, damaged or not. A wave from below arrives upright,
+//! within about a quarter of the first period (Snieder and Şafak's deconvolution shows it as a
+//! pulse). And well below the first frequency, every level moves as the ground does.
+
+use super::{Probe, Setting};
+use crate::signal::{Butterworth, Complex, Fft, centered, peak, rms};
+use std::f64::consts::{PI, TAU};
+use std::ops::Range;
+
+/// The first modes of buildings and soils lie below this, Hz.
+const HIGHEST: f64 = 10.0;
+
+pub type Spectrum = Vec<Complex>;
+
+/// Transforms of aligned records, thinned to the frequencies that matter.
+pub struct Spectra {
+    fft: Fft,
+    stride: usize,
+    setting: Setting,
+}
+
+/// The largest pulse of the impulse response.
+#[derive(Debug, Clone, Copy)]
+pub struct Arrival {
+    /// s.
+    pub lag: f64,
+    pub is_upright: bool,
+    /// Its size over that of the largest pulse of the other sign.
+    pub clarity: f64,
+    /// Its size over that of the largest pulse within the lags that a wave could take.
+    pub strayness: f64,
+}
+
+/// The best match of the slow motions: `upper(t) ≈ gain · lower(t - delay)`.
+#[derive(Debug, Clone, Copy)]
+pub struct SlowMatch {
+    pub gain: f64,
+    /// s.
+    pub delay: f64,
+    pub correlation: f64,
+}
+
+/// The first period that the highest and the lowest sensor show, s, whatever their signs, scales and clocks.
+pub fn resonance(probes: &[&Probe], setting: &Setting) -> Option<f64> {
+    let [lowest, .., highest] = probes else { return None };
+    if !setting.is_long_enough() || lowest.member.height == highest.member.height {
+        return None;
+    }
+    let spectra = Spectra::new(setting);
+    spectra.resonance(&spectra.of(&lowest.samples), &spectra.of(&highest.samples))
+}
+
+fn power(bins: &[Complex]) -> f64 {
+    bins.iter().map(Complex::norm_sqr).sum()
+}
+
+impl Spectra {
+    pub fn new(setting: &Setting) -> Self {
+        let stride = ((0.2 / (HIGHEST * setting.axis.step)) as usize).max(1);
+        // Padding keeps late lags apart from early ones.
+        Self {
+            fft: Fft::new(setting.axis.count.div_ceil(stride) * 3 / 2),
+            stride,
+            setting: *setting,
+        }
+    }
+
+    fn step(&self) -> f64 {
+        self.stride as f64 * self.setting.axis.step
+    }
+
+    fn frequency(&self, bin: usize) -> f64 {
+        self.fft.frequency(bin, self.step())
+    }
+
+    fn bins(&self, low: f64, high: f64) -> Range<usize> {
+        let bin = |frequency: f64| {
+            ((frequency / self.frequency(1)).ceil() as usize).clamp(1, self.fft.size() / 2)
+        };
+        bin(low)..bin(high).max(bin(low))
+    }
+
+    fn duration(&self) -> f64 {
+        self.setting.axis.count as f64 * self.setting.axis.step
+    }
+
+    fn lowest(&self) -> f64 {
+        self.setting.band.0.min(0.1).max(2.0 / self.duration())
+    }
+
+    pub fn of(&self, samples: &[f64]) -> Spectrum {
+        let mut smooth = centered(samples);
+        Butterworth::low_pass(HIGHEST, self.setting.axis.step).zero_phase(&mut smooth);
+        let mut thinned: Vec<f64> = smooth.into_iter().step_by(self.stride).collect();
+        let (count, taper) = (thinned.len(), thinned.len() / 20);
+        for index in 0..taper {
+            let weight = 0.5 - 0.5 * libm::cos(PI * index as f64 / taper as f64);
+            thinned[index] *= weight;
+            thinned[count - 1 - index] *= weight;
+        }
+        self.fft.spectrum(&thinned)
+    }
+
+    /// Overlapping bands a third of an octave wide, or wider where the record is short, with their centres.
+    fn bands(&self) -> Vec<(f64, Range<usize>)> {
+        let centres =
+            std::iter::successors(Some(1.3 * self.lowest()), |centre| Some(centre * 1.06));
+        let band = |centre: f64| {
+            let half = (0.12 * centre).max(1.5 / self.duration());
+            (centre, self.bins(centre - half, centre + half))
+        };
+        centres.take_while(|centre| *centre < HIGHEST.min(0.4 / self.step())).map(band).collect()
+    }
+
+    /// Whether the motion is close to one sine, which cannot tell a delay from a reversal or a resonance from a gain.
+    pub fn is_narrow(&self, spectrum: &Spectrum) -> bool {
+        let total = power(spectrum);
+        self.bands().into_iter().any(|(_, bins)| power(&spectrum[bins]) > 0.8 * total)
+    }
+
+    pub fn resonance(&self, lower: &Spectrum, upper: &Spectrum) -> Option<f64> {
+        let bands = self.bands();
+        let density = |spectrum: &Spectrum, (_, bins): &(f64, Range<usize>)| {
+            power(&spectrum[bins.clone()]) / bins.len().max(1) as f64
+        };
+        // A ratio means little where the ground's acceleration or velocity is faint.
+        let acceleration = bands.iter().map(|band| density(lower, band)).fold(0.0, f64::max);
+        let velocity =
+            bands.iter().map(|band| density(lower, band) / (band.0 * band.0)).fold(0.0, f64::max);
+        let floor =
+            |frequency: f64| 0.001 * acceleration + 0.003 * velocity * frequency * frequency;
+        // Dividing by the frequency prefers the first mode to an equally high second.
+        let height = |band: &(f64, Range<usize>)| {
+            (density(upper, band) / (density(lower, band) + floor(band.0)) / band.0.sqrt(), band.0)
+        };
+        let best = bands
+            .iter()
+            .map(height)
+            .filter(|(height, _)| *height > 0.0)
+            .max_by(|a, b| a.0.total_cmp(&b.0));
+        best.map(|(_, frequency)| 1.0 / frequency)
+    }
+
+    fn impulse_response(&self, lower: &Spectrum, upper: &Spectrum) -> Vec<f64> {
+        const WATER_LEVEL: f64 = 0.03;
+        let bins = self.bins(self.lowest(), HIGHEST);
+        let water = WATER_LEVEL * power(&lower[bins.clone()]) / bins.len().max(1) as f64
+            + f64::MIN_POSITIVE;
+        let mut ratio = vec![Complex::default(); lower.len()];
+        for bin in bins.start..lower.len() {
+            ratio[bin] = upper[bin] * lower[bin].conj() / (lower[bin].norm_sqr() + water);
+        }
+        self.fft.samples(&ratio)
+    }
+
+    /// Of the displacements, upper over lower.
+    pub fn displacement_ratio(&self, lower: &Spectrum, upper: &Spectrum) -> f64 {
+        let squares = |spectrum: &Spectrum| -> f64 {
+            let term = |bin: usize| (spectrum[bin] / (bin * bin) as f64).norm_sqr();
+            self.bins(self.lowest().max(self.setting.band.0), HIGHEST).map(term).sum()
+        };
+        (squares(upper) / squares(lower)).sqrt()
+    }
+
+    /// Whether the impulse response has a pulse that noise could not give.
+    pub fn are_related(&self, lower: &Spectrum, upper: &Spectrum) -> bool {
+        let response = self.impulse_response(lower, upper);
+        peak(&response) > 7.5 * rms(&response)
+    }
+
+    pub fn arrival(&self, lower: &Spectrum, upper: &Spectrum, possible: Range<f64>) -> Arrival {
+        let response = self.impulse_response(lower, upper);
+        let size = response.len();
+        let lag = |index: usize| {
+            self.step() * if index < size / 2 { index as f64 } else { index as f64 - size as f64 }
+        };
+        let largest =
+            (0..size).max_by(|&a, &b| response[a].abs().total_cmp(&response[b].abs())).unwrap_or(0);
+        let pulse = response[largest];
+        let opposite = response.iter().map(|value| -value * pulse.signum()).fold(0.0, f64::max);
+        let within = (0..size)
+            .filter(|&index| possible.contains(&lag(index)))
+            .map(|index| response[index].abs());
+        Arrival {
+            lag: lag(largest),
+            is_upright: pulse >= 0.0,
+            clarity: pulse.abs() / opposite,
+            strayness: pulse.abs() / within.fold(0.0, f64::max),
+        }
+    }
+
+    /// Compares velocities below about half the first frequency, over these delays. `None` if the record is too short for that.
+    pub fn slow_match(
+        &self,
+        lower: &Spectrum,
+        upper: &Spectrum,
+        period: f64,
+        delays: Range<f64>,
+    ) -> Option<SlowMatch> {
+        const TRIALS: u32 = 60;
+        let lowest = self.lowest().max(0.1 / period);
+        let highest = (0.45 / period).max(lowest + 2.5 / self.duration());
+        if highest > 0.62 / period {
+            return None;
+        }
+        let velocities = |spectrum: &Spectrum| -> Spectrum {
+            self.bins(lowest, highest).map(|bin| spectrum[bin] / self.frequency(bin)).collect()
+        };
+        let (lower, upper) = (velocities(lower), velocities(upper));
+        let matched = |trial: u32| {
+            let delay =
+                delays.start + (delays.end - delays.start) * f64::from(trial) / f64::from(TRIALS);
+            let term = |(bin, (lower, upper)): (usize, (&Complex, &Complex))| {
+                let (sine, cosine) = libm::sincos(TAU * self.frequency(bin) * delay);
+                (upper * lower.conj() * Complex::new(cosine, sine)).re
+            };
+            (self.bins(lowest, highest).zip(lower.iter().zip(&upper)).map(term).sum::<f64>(), delay)
+        };
+        let (product, delay) =
+            (0..=TRIALS).map(matched).max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()))?;
+        let gain = (power(&upper) / power(&lower)).sqrt().copysign(product);
+        let correlation = product.abs() / (power(&upper) * power(&lower)).sqrt();
+        correlation.is_finite().then_some(SlowMatch { gain, delay, correlation })
+    }
+}
