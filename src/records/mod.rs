@@ -4,7 +4,7 @@ pub mod align;
 pub mod array;
 mod clock;
 pub mod columns;
-mod corners;
+pub mod corners;
 pub mod diaphragm;
 mod formats;
 pub mod health;
@@ -14,7 +14,7 @@ mod trace;
 mod units;
 
 pub use clock::{Clock, Start};
-pub use formats::read;
+pub use formats::{Scanned, read, scan_miniseed};
 pub use observations::{Channel, Motion, Observations};
 pub use station_xml::Inventory;
 pub use trace::{Orientation, RecordFile, StoredUnit, Stream, Timing, Trace};

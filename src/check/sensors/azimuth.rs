@@ -42,8 +42,7 @@ pub(super) fn orient(checker: &mut Checker, sensors: &mut [Sensor], x_azimuth: O
         };
         match turn {
             Turn::None => {}
-            Turn::To(turned, note) => {
-                *acceleration = turned;
+            Turn::To(turned, weights, note) => { (*acceleration, origin.turn) = (turned, weights);
                 origin.notes.push(note);
             }
             Turn::Doubtful(warning) => origin.warnings.push(warning),
@@ -58,7 +57,8 @@ pub(super) fn orient(checker: &mut Checker, sensors: &mut [Sensor], x_azimuth: O
 
 enum Turn {
     None,
-    To(Vec<f64>, String),
+    /// The samples, the weights that made them, and a note.
+    To(Vec<f64>, Vec<(String, f64)>, String),
     Doubtful(String),
     Impossible(String),
 }
@@ -97,13 +97,15 @@ fn turn(sensor: &Sensor, all: &[Sensor], x_azimuth: Option<f64>) -> Turn {
     };
     let skew = ((own - axis + 90.0).rem_euclid(180.0) - 90.0).abs();
     let points = format!("points to {own:.0}°, and {} to {axis:.0}°", sensor.direction.name());
-    if let Some((turned, partner)) = (skew > SAME).then(|| rotated(sensor, all, axis)).flatten() {
-        Turn::To(turned, format!("it {points}: rotated together with `{partner}`"))
+    if let Some((turned, weights)) = (skew > SAME).then(|| rotated(sensor, all, axis)).flatten() {
+        let note = format!("it {points}: rotated together with `{}`", weights[1].0);
+        Turn::To(turned, weights.into(), note)
     } else if skew > MOST_SKEW {
         Turn::Impossible(points)
     } else if libm::cos((own - axis).to_radians()) < 0.0 {
         Turn::To(
             record.acceleration.iter().map(|sample| -sample).collect(),
+            vec![(sensor.name.clone(), -1.0)],
             format!("it {points}: reversed"),
         )
     } else if skew > SAME {
@@ -114,7 +116,7 @@ fn turn(sensor: &Sensor, all: &[Sensor], x_azimuth: Option<f64>) -> Turn {
 }
 
 /// The motion along `axis`, from a sensor and the other horizontal component of its instrument.
-fn rotated<'a>(sensor: &Sensor, all: &'a [Sensor], axis: f64) -> Option<(Vec<f64>, &'a str)> {
+fn rotated(sensor: &Sensor, all: &[Sensor], axis: f64) -> Option<(Vec<f64>, [(String, f64); 2])> {
     let (record, own) = (sensor.record.as_ref()?, azimuth(sensor)?);
     let sine = |degrees: f64| libm::sin(degrees.to_radians());
     let timing =
@@ -128,7 +130,10 @@ fn rotated<'a>(sensor: &Sensor, all: &'a [Sensor], axis: f64) -> Option<(Vec<f64
         let weights = [across - axis, axis - own].map(|angle| sine(angle) / sine(across - own));
         let mixed = record.acceleration.iter().zip(&partner.acceleration);
         is_partner.then(|| {
-            (mixed.map(|(a, b)| weights[0] * a + weights[1] * b).collect(), other.name.as_str())
+            (
+                mixed.map(|(a, b)| weights[0] * a + weights[1] * b).collect(),
+                [(sensor.name.clone(), weights[0]), (other.name.clone(), weights[1])],
+            )
         })
     })
 }

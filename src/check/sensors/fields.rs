@@ -6,7 +6,7 @@ pub const RECORD: Field = Field::optional(
     "record",
     Kind::Text,
     "\"roof.v2\"",
-    "The record file, in any format that `rtle record` reads. Left out where the readings are simulated.",
+    "The record file, in any format that `rtle record` reads. `\"-\"` is the live feed of `rtle watch`. Left out where the readings are simulated.",
 );
 pub const CHANNEL: Field = Field::optional(
     "channel",

@@ -82,6 +82,7 @@ fn sensor(
     let (scale, azimuth) = (scale(checker, fields), azimuth::degrees(checker, fields));
     if let Some(record) = &mut record {
         record.acceleration.iter_mut().for_each(|sample| *sample *= scale);
+        record.origin.iter_mut().for_each(|origin| origin.factor *= scale);
         record.shift = fields.number("shift").unwrap_or(0.0);
         azimuth::overrule(record, azimuth);
     }

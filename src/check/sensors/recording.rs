@@ -40,7 +40,10 @@ impl Reader {
         checker: &mut Checker,
         fields: &Fields,
     ) -> Option<Recording> {
-        if self.samples > MOST_SAMPLES_IN_ALL {
+        // Only `rtle watch` has the live feed.
+        let awaits_feed =
+            fields.text("record") == Some("-") && !checker.exists("-", fields.place_of("record"));
+        if awaits_feed || self.samples > MOST_SAMPLES_IN_ALL {
             return None;
         }
         let request = Request { fields, file: &checker.load(fields, "record")? };
@@ -216,6 +219,9 @@ impl Request<'_> {
         Origin {
             file: self.file.name.rsplit(['/', '\\']).next().unwrap_or_default().into(),
             format: file.format,
+            index,
+            factor: trace.unit.map_or(1.0, |unit| unit.factor),
+            turn: Vec::new(),
             channel: if trace.name.is_empty() { (index + 1).to_string() } else { trace.name },
             orientation: trace.orientation,
             warnings,

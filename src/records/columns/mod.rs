@@ -44,6 +44,10 @@ pub(super) fn read(text: &str, skip: usize) -> Result<RecordFile, Failure> {
                 Some((_, failure)) => return Err(failure),
             },
             Err(failure) if layout.is_words(line) => _ = footer.get_or_insert((number, failure)),
+            // A recorder that is stopped while it writes leaves half a row.
+            Err(_) if is_unfinished(text, line) => {
+                columns.warnings.push(format!("line {number} is cut off, and was not read"))
+            }
             Err(failure) => return Err(failure),
         }
     }
@@ -51,6 +55,14 @@ pub(super) fn read(text: &str, skip: usize) -> Result<RecordFile, Failure> {
         columns.warnings.push(format!("the text from line {number} on was not read"));
     }
     columns.into_file(layout)
+}
+
+/// Whether this is the file's last line, with no line end and nothing but the parts of numbers and times.
+fn is_unfinished(text: &str, line: &str) -> bool {
+    text.as_bytes().as_ptr_range().end == line.as_bytes().as_ptr_range().end
+        && line
+            .chars()
+            .all(|character| character.is_ascii_digit() || "+-.,;:eEdDTZ\" \t".contains(character))
 }
 
 impl Columns {

@@ -12,6 +12,8 @@ mod peer;
 mod sac;
 mod smc;
 
+pub use miniseed::{Scanned, scan_miniseed};
+
 use super::{LARGEST_FILE, MOST_SAMPLES, RecordFile, Timing, Trace, columns, damaged, too_long};
 use crate::outcome::Failure;
 use crate::source::text::{decode, excerpt};

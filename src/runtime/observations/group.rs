@@ -147,8 +147,11 @@ impl<'a> Group<'a> {
 
 fn member<'a>(sensor: &'a Sensor, stories: &[f64]) -> Result<Member<'a>, Halt> {
     let unread = || {
-        Failure::new(format!("sensor `{}` has no readings", sensor.name), "give it a `record`")
-            .at(sensor.place)
+        Failure::new(
+            format!("sensor `{}` has no readings", sensor.name),
+            "give it a file as its `record`; `\"-\"` is read only by `rtle watch`",
+        )
+        .at(sensor.place)
     };
     Ok(Member {
         name: &sensor.name,

@@ -6,7 +6,7 @@ mod payload;
 
 use super::BinaryFormat;
 use crate::outcome::Failure;
-use crate::records::{RecordFile, Stream, within_limits};
+use crate::records::{RecordFile, Start, Stream, within_limits};
 use header::Packet;
 use join::Piece;
 use std::collections::BTreeMap;
@@ -87,6 +87,46 @@ fn packets<'a>(
         warnings.push(format!("{skipped} bytes that belong to no record were passed over"));
     }
     Ok(packets)
+}
+
+/// What stands at the front of a stream of records.
+pub enum Scanned {
+    /// Not yet a whole record.
+    Cut,
+    /// This many bytes of no record, or of one with no samples.
+    Skipped(usize),
+    Record {
+        length: usize,
+        stream: Stream,
+        start: Start,
+        step: f64,
+        samples: Vec<f64>,
+    },
+}
+
+/// Reads one record, for a stream that arrives piece by piece.
+pub fn scan_miniseed(bytes: &[u8]) -> Result<Scanned, Failure> {
+    let scanned = header::read(bytes).and_then(|found| {
+        Ok(match found {
+            header::Found::Nothing if bytes.len() >= BLOCK => Scanned::Skipped(BLOCK),
+            header::Found::Nothing | header::Found::Cut => Scanned::Cut,
+            header::Found::Record(length, None) => Scanned::Skipped(length),
+            header::Found::Record(length, Some(packet)) => {
+                let samples = payload::decode(&packet)?;
+                Scanned::Record {
+                    length,
+                    stream: packet.stream,
+                    start: packet.start,
+                    step: 1.0 / packet.rate,
+                    samples,
+                }
+            }
+        })
+    });
+    scanned.map_err(|failure| Failure {
+        message: format!("a miniSEED record {}", failure.message),
+        ..failure
+    })
 }
 
 fn at_byte(offset: usize, failure: Failure) -> Failure {
