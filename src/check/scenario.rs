@@ -44,6 +44,7 @@ pub struct Checked {
     pub diagnostics: Vec<Diagnostic>,
     /// `None` if there is an error, or only the fields were checked.
     pub scenario: Option<Scenario>,
+    pub blocks: Blocks,
     /// The files that were read, even where there is an error.
     pub inputs: Vec<Input>,
     /// The value of each `let` that holds a quantity, by the place of its name; `None` where it is faulty.
@@ -58,6 +59,7 @@ pub fn check(request: &Request, files: &dyn Files, depth: Depth) -> Checked {
             program,
             diagnostics,
             scenario: None,
+            blocks: Blocks::default(),
             inputs: Vec::new(),
             values: BTreeMap::new(),
         };
@@ -89,7 +91,7 @@ pub fn check(request: &Request, files: &dyn Files, depth: Depth) -> Checked {
     let (inputs, values, mut diagnostics) =
         (checker.inputs(), checker.variables.values, checker.diagnostics);
     diagnostics.sort_by_key(Diagnostic::place);
-    Checked { program, diagnostics, scenario, inputs, values }
+    Checked { program, diagnostics, scenario, blocks, inputs, values }
 }
 
 fn assemble(checker: &mut Checker, blocks: &Blocks, request: &Request) -> Scenario {

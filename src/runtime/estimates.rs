@@ -138,7 +138,8 @@ impl Runner<'_> {
     }
 }
 
-fn solve(method: &str, problem: &Problem, options: &Fields) -> Result<Estimate, Failure> {
+/// Runs a method, and refuses an estimate that is not finite.
+pub fn solve(method: &str, problem: &Problem, options: &Fields) -> Result<Estimate, Failure> {
     let method = estimation::method(method)
         .ok_or_else(|| Failure::new(format!("there is no method `{method}`"), "choose another"))?;
     let levels: Vec<usize> =

@@ -1,7 +1,7 @@
 //! The stages of a run, in order.
 
 use super::{Halt, estimates, expectations, frame, loss, observations, simulation, soil};
-use crate::estimation::checkpoint_ends;
+use crate::estimation::{Estimate, checkpoint_ends};
 use crate::ir::building::Building;
 use crate::ir::{Direction, Scenario};
 use crate::outcome::{Failure, Warning};
@@ -25,6 +25,8 @@ pub struct Outcome {
     pub report: Report,
     /// Files for `--out` that hold more than the report does.
     pub attachments: Vec<Attachment>,
+    /// The samples of the first estimator.
+    pub leading: Vec<(Direction, Estimate)>,
 }
 
 pub fn run(scenario: &Scenario, options: Options) -> Result<Outcome, Halt> {
@@ -74,7 +76,7 @@ pub fn run(scenario: &Scenario, options: Options) -> Result<Outcome, Halt> {
         ..heading(scenario)
     };
     report.expectations = expectations::evaluate(scenario, &all_finite(&report)?);
-    Ok(Outcome { report, attachments })
+    Ok(Outcome { report, attachments, leading: estimated.leading })
 }
 
 /// What is known before anything is computed.
