@@ -2,6 +2,7 @@
 
 mod column;
 pub mod ensemble;
+pub mod frame;
 mod lanes;
 mod model;
 mod modes;
@@ -15,4 +16,4 @@ pub use modes::Modes;
 pub use response::{Peaks, Request, Response, Shaking};
 pub use springs::Springs;
 
-use lanes::Lanes;
+pub(crate) use lanes::Lanes;

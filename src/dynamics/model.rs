@@ -46,6 +46,17 @@ impl<T> Damping<T> {
 }
 
 impl Damping<f64> {
+    /// For these floor masses and this initial stiffness.
+    pub fn matrix(&self, mass: &[f64], stiffness: &DMatrix<f64>) -> DMatrix<f64> {
+        if let Self::Modal(ratio) = *self {
+            return Modes::of(mass, stiffness).damping_matrix(mass, ratio);
+        }
+        let (of_mass, of_stiffness) =
+            self.rayleigh(|| modes::frequencies(mass, stiffness)).unwrap_or_default();
+        DMatrix::from_diagonal(&DVector::from_column_slice(mass)) * of_mass
+            + stiffness * of_stiffness
+    }
+
     /// The factors of M and of K, given the circular frequencies, lowest first; `None` for modal damping.
     pub fn rayleigh<F: AsRef<[f64]>>(&self, frequencies: impl FnOnce() -> F) -> Option<(f64, f64)> {
         match *self {
@@ -191,13 +202,7 @@ impl Model {
     }
 
     pub fn fixed_base_damping(&self) -> DMatrix<f64> {
-        let stiffness = self.fixed_base_stiffness();
-        let viscous = if let Damping::Modal(ratio) = self.damping {
-            Modes::of(&self.mass, &stiffness).damping_matrix(&self.mass, ratio)
-        } else {
-            let (of_mass, of_stiffness) = self.rayleigh_coefficients().unwrap_or_default();
-            self.mass_matrix() * of_mass + stiffness * of_stiffness
-        };
+        let viscous = self.damping.matrix(&self.mass, &self.fixed_base_stiffness());
         let dashpots: Vec<f64> =
             (0..self.stories()).map(|story| self.dashpot_at_rest(story)).collect();
         viscous + story_matrix(&dashpots)

@@ -1,7 +1,19 @@
 //! What is kept of a building's motion: peaks, their growth, and the histories that were asked for.
 
 use super::Lanes;
+use super::frame::Demand;
 use crate::dynamics::lanes::vectorise_lanes_only;
+use std::f64::consts::TAU;
+
+/// Residual drift is read after this many first periods of free motion, at this added damping ratio.
+const SETTLING_PERIODS: f64 = 2.0;
+pub(super) const SETTLING_DAMPING: f64 = 0.7;
+
+/// How many of the record's steps a model with this first circular frequency is given to come to rest.
+pub(super) fn settling_samples(frequency: f64, shaking: Shaking) -> usize {
+    ((SETTLING_PERIODS * TAU / (frequency * shaking.step)) as usize)
+        .min(4 * shaking.acceleration.len())
+}
 
 /// The motion of the ground that drives a model, which starts at rest.
 #[derive(Debug, Clone, Copy)]
@@ -53,6 +65,8 @@ pub struct Peaks {
     pub shear: Vec<f64>,
     /// Drift ratio once the building has come to rest, stories 1..n.
     pub residual_drift: Vec<f64>,
+    /// One for each member of a frame.
+    pub members: Vec<Demand>,
     /// Peak drift ratios of stories 1..n at each checkpoint in turn.
     pub drift_so_far: Vec<f32>,
     /// Peak accelerations of levels 0..n at each checkpoint in turn.

@@ -42,7 +42,16 @@ fn accepts(layout: &Layout, options: &Fields) -> Result<(), Failure> {
             "add one, or use `prior`",
         ));
     }
-    Ok(())
+    let tabled = layout.structure.responses.as_ref().map_or(layout.levels, |table| &table.levels);
+    match layout.levels[1..].iter().find(|level| !tabled.contains(level)) {
+        None => Ok(()),
+        Some(level) => Err(Failure::new(
+            format!("the table of `responses` has no displacement for the sensor at level {level}"),
+            format!(
+                "add a column such as `displacement {level} [mm]`, with each model's peak relative to the base"
+            ),
+        )),
+    }
 }
 
 fn run(problem: &Problem, options: &Fields) -> Result<Estimate, Failure> {

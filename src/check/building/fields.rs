@@ -99,7 +99,7 @@ pub const PROPERTIES: [Field; 10] = [
     ),
 ];
 
-const GEOMETRY: [Field; 2] = [
+const GEOMETRY: [Field; 3] = [
     Field::required(
         "height",
         Kind::positive(Dimension::LENGTH).list(),
@@ -112,7 +112,22 @@ const GEOMETRY: [Field; 2] = [
         "7",
         "The number of stories, where no list shows it.",
     ),
+    Field::optional(
+        "floors",
+        Kind::Texts,
+        r#"["Ground", "2", "Roof"]"#,
+        "What people call each level, from the base to the roof. They are only labels.",
+    ),
 ];
+
+const RESPONSES: Field = Field::optional(
+    "responses",
+    Kind::Text,
+    "\"opensees_runs.csv\"",
+    "A table of peak responses from your own program, one row for each model. `prior` and `peak_weighting` then use its rows instead of running models.",
+);
+
+const IN_ONE_DIRECTION: [Field; 11] = joined(&PROPERTIES, &[RESPONSES]);
 
 /// The fields of both lists in turn.
 pub const fn joined<const COUNT: usize>(first: &[Field], second: &[Field]) -> [Field; COUNT] {
@@ -128,18 +143,18 @@ pub const fn joined<const COUNT: usize>(first: &[Field], second: &[Field]) -> [F
 pub static X: BlockKind = BlockKind::single(
     "x",
     "Properties along x alone, which replace those given for both directions.",
-    &PROPERTIES,
+    &IN_ONE_DIRECTION,
 );
 pub static Y: BlockKind = BlockKind::single(
     "y",
     "Properties along y alone, which replace those given for both directions.",
-    &PROPERTIES,
+    &IN_ONE_DIRECTION,
 );
 
 pub static BUILDING: BlockKind = BlockKind::named(
     "building",
     "The building as it is known before the earthquake. Only `height` is needed: what is left out takes a wide \
      default, which the report lists. A property given once serves both directions.",
-    &joined::<12>(&GEOMETRY, &PROPERTIES),
+    &joined::<14>(&GEOMETRY, &IN_ONE_DIRECTION),
 )
 .with_children(&[&X, &Y]);

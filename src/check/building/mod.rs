@@ -1,21 +1,32 @@
 //! The `building` block.
 
 mod fields;
+mod frame;
+mod library;
 mod plausibility;
 mod properties;
+mod responses;
 
 pub use fields::{BUILDING, PROPERTIES, X, Y, joined};
 
 use super::{Block, Blocks, Checker, codes};
 use crate::ir::Direction;
-use crate::ir::building::Building;
+use crate::ir::building::{Building, Structure};
 use crate::schema::{BlockKind, Fields, Series};
 use crate::source::{Code, Diagnostic};
 use fields::MOST_STORIES;
+use library::Library;
 use properties::Properties;
+use std::sync::Arc;
 
-pub static BLOCKS: &[&BlockKind] = &[&BUILDING];
-pub const CODES: &[Code] = &[plausibility::IMPLAUSIBLE];
+pub static BLOCKS: &[&BlockKind] = &[&BUILDING, &frame::FRAME];
+pub const CODES: &[Code] = &[
+    plausibility::IMPLAUSIBLE,
+    frame::NO_SECTION,
+    frame::IMPOSSIBLE_SECTION,
+    frame::MECHANISM,
+    responses::RESPONSE_TABLE,
+];
 
 /// Fields that stand for each other, so that one given later replaces them all.
 const ALTERNATIVES: &[[&str; 2]] = &[
@@ -26,7 +37,13 @@ const ALTERNATIVES: &[[&str; 2]] = &[
 ];
 
 pub fn check(checker: &mut Checker, blocks: &Blocks) -> Option<Building> {
-    let block = blocks.first(&BUILDING)?;
+    let Some(block) = blocks.first(&BUILDING) else {
+        return checker.fail(
+            Diagnostic::error(codes::INCOMPLETE, "a frame needs a building")
+                .at(blocks.first(&frame::FRAME)?.fields.place, "stands in nothing")
+                .help("add a `building` with its `height` and `weight`"),
+        );
+    };
     for other in blocks.of(&BUILDING).skip(1) {
         checker.report(
             Diagnostic::error(codes::CONFLICT, "a scenario has one building")
@@ -35,39 +52,48 @@ pub fn check(checker: &mut Checker, blocks: &Blocks) -> Option<Building> {
                 .help("give each building its own scenario, and `use` what they share"),
         );
     }
-    assemble(checker, &[block])
+    assemble(checker, blocks, &[block])
 }
 
 /// The declared building with the [`PROPERTIES`] of `changes`, and of its `x` and `y` blocks, in place of its own.
 pub fn vary(checker: &mut Checker, blocks: &Blocks, changes: &Block) -> Option<Building> {
     // The declared building's defaults are listed already, and those of a variant are not the estimate's.
     let listed = checker.defaults.len();
-    let varied = assemble(checker, &[blocks.first(&BUILDING)?, changes]);
+    let varied = assemble(checker, blocks, &[blocks.first(&BUILDING)?, changes]);
     checker.defaults.truncate(listed);
     varied
 }
 
 /// Each of `layers` overrides those before it; the first is the building's own block.
-fn assemble(checker: &mut Checker, layers: &[&Block]) -> Option<Building> {
+fn assemble(checker: &mut Checker, blocks: &Blocks, layers: &[&Block]) -> Option<Building> {
     let block = layers[0];
     let heights = heights(checker, block)?;
-    let floors = Vec::new();
-    let [x, y] = Direction::BOTH.map(|direction| {
-        let kind = if direction == Direction::X { &X } else { &Y };
-        let sides =
-            |layer: &&Block| layer.children.0.iter().any(|child| !child.fields.entries.is_empty());
-        let name = &block.name.text;
-        let label =
-            if layers.iter().any(sides) { format!("{name}.{}", kind.name) } else { name.clone() };
-        let written = layers
-            .iter()
-            .flat_map(|layer| std::iter::once(*layer).chain(layer.children.first(kind)));
-        let fields =
-            written.fold(Fields { place: block.fields.place, ..Fields::default() }, overlay);
-        let structure =
-            Properties { checker, fields: &fields, heights: &heights, label }.structure()?;
-        plausibility::structure(checker, &fields, &structure, &heights).map(|()| structure)
-    });
+    let floors = floors(checker, &block.fields, heights.len());
+    let frames = frame::blocks(checker, blocks);
+    let differs = frames.iter().any(Option::is_some)
+        || layers.iter().any(|layer| !layer.children.0.is_empty());
+    let [x, y] = [(Direction::X, &X, frames[0]), (Direction::Y, &Y, frames[1])].map(
+        |(direction, kind, frame)| {
+            let name = &block.name.text;
+            let label = if differs { format!("{name}.{}", kind.name) } else { name.clone() };
+            let written = layers
+                .iter()
+                .flat_map(|layer| std::iter::once(*layer).chain(layer.children.first(kind)));
+            let fields =
+                written.fold(Fields { place: block.fields.place, ..Fields::default() }, overlay);
+            let (listed, library) =
+                (checker.defaults.len(), Library::new("building", &label, heights.len()));
+            let structure = structure(
+                Properties { checker, fields: &fields, heights: &heights, library },
+                frame,
+                &floors,
+            );
+            if differs && frame.is_none() && !is_shaken(blocks, direction) {
+                checker.defaults.truncate(listed);
+            }
+            structure
+        },
+    );
     Some(Building {
         name: block.name.text.clone(),
         heights,
@@ -76,6 +102,38 @@ fn assemble(checker: &mut Checker, layers: &[&Block]) -> Option<Building> {
         y: y?,
         place: block.fields.place,
     })
+}
+
+fn structure(
+    mut properties: Properties,
+    frame: Option<&Block>,
+    floors: &[String],
+) -> Option<Structure> {
+    let alone = match frame {
+        Some(frame) => properties.around_frame(frame.fields.place),
+        None => properties.structure(),
+    };
+    let Properties { checker, fields, heights, .. } = properties;
+    let mut structure = match frame {
+        Some(frame) => frame::check(checker, frame, alone?, heights, floors)?,
+        None => alone?,
+    };
+    if fields.is_given("responses") {
+        let members = structure.frame.as_ref().map_or(&[][..], |frame| frame.members());
+        structure.responses =
+            Some(Arc::new(responses::check(checker, fields, heights.len(), members)?));
+    }
+    plausibility::structure(checker, fields, &structure, heights).map(|()| structure)
+}
+
+/// Whether a sensor or a motion lies along this direction; with none at all, x is the one reported.
+fn is_shaken(blocks: &Blocks, direction: Direction) -> bool {
+    let mut named = blocks.0.iter().filter_map(|block| block.fields.choice("direction")).peekable();
+    if named.peek().is_none() {
+        direction == Direction::X
+    } else {
+        named.any(|name| name == direction.name())
+    }
 }
 
 fn overlay(mut fields: Fields, layer: &Block) -> Fields {
@@ -122,4 +180,17 @@ fn heights(checker: &mut Checker, block: &Block) -> Option<Vec<f64>> {
     let heights: Vec<f64> = heights.iter().map(|height| height.median()).collect();
     plausibility::heights(checker, fields, &heights);
     Some(heights)
+}
+
+fn floors(checker: &mut Checker, fields: &Fields, stories: usize) -> Vec<String> {
+    let Some(labels) = fields.texts("floors") else { return Vec::new() };
+    if labels.len() == stories + 1 {
+        return labels.to_vec();
+    }
+    checker.report(
+        Diagnostic::error(codes::LIST_LENGTH, format!("`floors` needs a label for each of the {} levels", stories + 1))
+            .at(fields.place_of("floors"), format!("{} here", labels.len()))
+            .help("begin with the base and end with the roof: there is one more level than there are stories"),
+    );
+    Vec::new()
 }

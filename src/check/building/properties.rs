@@ -1,21 +1,21 @@
 //! The properties in one direction, with a wide default for each that is left out.
 
 use super::PROPERTIES;
+use super::library::Library;
 use crate::check::{Checker, codes};
 use crate::dynamics::springs::{Law, bilinear};
 use crate::dynamics::{Damping, Model, Springs};
 use crate::ir::building::{Declared, Structure};
 use crate::probability::{Operator, Uncertain};
 use crate::schema::units::GRAVITY;
-use crate::schema::{Dimension, Field, Fields, Kind, Value};
-use crate::source::Diagnostic;
+use crate::schema::{Dimension, Field, Fields};
+use crate::source::{Diagnostic, Place};
 
 pub struct Properties<'a, 'c> {
     pub checker: &'a mut Checker<'c>,
     pub fields: &'a Fields,
     pub heights: &'a [f64],
-    /// How the list of defaults names the building: `hotel`, or `hotel.x`.
-    pub label: String,
+    pub library: Library,
 }
 
 impl Properties<'_, '_> {
@@ -58,6 +58,50 @@ impl Properties<'_, '_> {
             foundation: None,
             collapse_drift: collapse_drift?,
             declared,
+            frame: None,
+            responses: None,
+        })
+    }
+
+    /// The mass, damping and collapse drift of a building whose stiffness and strength come from the frame at `place`.
+    pub fn around_frame(&mut self, place: Place) -> Option<Structure> {
+        let given = |name: &&str| self.fields.is_given(name);
+        for field in ["stiffness", "period", "profile", "alpha", "spring", "yield_drift"]
+            .into_iter()
+            .filter(given)
+        {
+            self.checker.report(
+                Diagnostic::error(codes::CONFLICT, format!("`{field}` cannot be given for a direction that has a frame"))
+                    .at(self.fields.place_of(field), "would be ignored")
+                    .at(place, "this frame decides it")
+                    .help("remove it, or move it into an `x { }` or `y { }` block for the other direction"),
+            );
+        }
+        if self.fields.entries.values().any(|entry| entry.value.is_none())
+            || self.checker.conflict(self.fields, "mass", "weight")
+        {
+            return None;
+        }
+        if !given(&"mass") && !given(&"weight") {
+            return self.checker.fail(
+                Diagnostic::error(
+                    codes::MISSING_FIELD,
+                    "a building with a frame needs `mass` or `weight`",
+                )
+                .at(self.fields.place, "has neither")
+                .help("give that of each whole floor; the frame's `count` shares it out"),
+            );
+        }
+        let (mass, damping, collapse_drift) =
+            (self.mass(None), self.damping(&bilinear::LAW), self.collapse_drift(&bilinear::LAW));
+        let known = Structure::known(&Model::shear(&[], &[], &[], 0.0));
+        let declared = Declared { damping: self.fields.is_given("damping"), ..known.declared };
+        Some(Structure {
+            mass: mass?,
+            damping: damping?,
+            collapse_drift: collapse_drift?,
+            declared,
+            ..known
         })
     }
 
@@ -65,21 +109,12 @@ impl Properties<'_, '_> {
         self.checker.expand(fields, name, self.heights.len(), "stories")
     }
 
-    /// A value of `stdlib/defaults.rtle` for each story, and its text.
     fn library(&mut self, name: &str, dimension: Dimension) -> Option<(Vec<Uncertain>, String)> {
-        let (kind, key) = (
-            Kind::not_negative(dimension).uncertain().list(),
-            format!("building.{}.{name}", self.label),
-        );
-        let (Value::Quantity(quantity), text) = self.checker.library_default(name, kind, &key)?
-        else {
-            return None;
-        };
-        Some((quantity.series.expand(self.heights.len())?, text))
+        self.library.value(self.checker, name, dimension)
     }
 
     fn list_default(&mut self, field: &str, text: String) {
-        self.checker.default_taken(format!("{}.{field}", self.label), text);
+        self.library.list(self.checker, field, text);
     }
 
     /// The library's ratio that has the last name of `field`, listed as taken.

@@ -5,16 +5,11 @@ use super::dense::Dense;
 use super::stepping::{self, ACCURATE, Pace};
 use super::{LANES, Wide, gather};
 use crate::dynamics::lanes::vectorise_lanes_only;
-use crate::dynamics::response::{Motion, Recorder};
+use crate::dynamics::response::{Motion, Recorder, SETTLING_DAMPING, settling_samples};
 use crate::dynamics::springs::{Constants, Hysteresis, MEMORY, Memory};
 use crate::dynamics::{Damping, Model, Request, Response, Shaking};
 use crate::outcome::Failure;
 use multiversion::multiversion;
-use std::f64::consts::TAU;
-
-/// Residual drift is read after this many first periods of free motion, at this added damping ratio.
-const SETTLING_PERIODS: f64 = 2.0;
-const SETTLING_DAMPING: f64 = 0.7;
 
 /// The velocity is half a step behind the displacement.
 #[derive(Clone, Copy)]
@@ -179,7 +174,7 @@ pub fn integrate<H: Hysteresis>(
         (shaking.acceleration.len(), batch.stories.len(), batch.substeps);
     let mut recorder = Recorder::new(&batch.mass, batch.models, samples, request);
     let slowest = batch.first_frequency.0.into_iter().fold(f64::INFINITY, f64::min);
-    let settling = ((SETTLING_PERIODS * TAU / (slowest * shaking.step)) as usize).min(4 * samples);
+    let settling = settling_samples(slowest, shaking);
     let retained = Wide::splat(1.0) - batch.first_frequency * (2.0 * SETTLING_DAMPING * batch.step);
     for sample in 0..samples + settling {
         for part in 1..=parts {

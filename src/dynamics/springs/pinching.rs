@@ -103,7 +103,7 @@ impl Hysteresis for Pinching {
 
         let flexibility = before.if_above(Lanes::ZERO, ahead.flexibility, behind.flexibility);
         let trial = before + (deformation - *last).abs() / flexibility;
-        let reached = trial.min(bound);
+        let reached = trial.min(bound.max(Lanes::ZERO));
         *damage += damage_rate * (trial - reached) * flexibility * reached.abs();
         (*last, *force) = (deformation, reached * sign);
         *force

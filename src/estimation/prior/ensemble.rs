@@ -6,6 +6,7 @@ use crate::estimation::linear::story_shears;
 use crate::estimation::{
     CHECKPOINTS, Estimate, Growth, Histories, Layout, Problem, Sample, checkpoint_ends,
 };
+use crate::ir::building::{Responses, Structure};
 use crate::outcome::{Failure, Warning};
 use crate::probability::Draws;
 use crate::schema::{Field, Fields, Kind};
@@ -19,10 +20,13 @@ pub const MODELS: Field = Field::optional(
     "models",
     Kind::Whole(1, 1_000_000),
     "4096",
-    "How many models are drawn: by default 1,024. A building with no uncertainty needs only one.",
+    "How many models are drawn: by default 1,024, or 100 of a frame. A building with no uncertainty needs only one.",
 );
 
 const DEFAULT_MODELS: usize = 1024;
+const DEFAULT_FRAMES: usize = 100;
+/// One member of a frame costs about as much work in a step as this many stories of a shear building.
+const MEMBER_WORK: usize = 200;
 /// Models times stories, which the samples' memory grows with.
 const MOST_STORIES: usize = 2_000_000;
 /// Models times stories times samples: some minutes of work.
@@ -31,8 +35,16 @@ const MOST_WORK: f64 = 1e11;
 const MOST_OWN_GROWTHS: usize = 25_000;
 const NOTABLE_COLLAPSE: f64 = 0.001;
 
-fn models(options: &Fields) -> usize {
-    options.count("models").unwrap_or(DEFAULT_MODELS)
+fn models(structure: &Structure, options: &Fields) -> usize {
+    options.count("models").unwrap_or(if structure.frame.is_some() {
+        DEFAULT_FRAMES
+    } else {
+        DEFAULT_MODELS
+    })
+}
+
+fn members(structure: &Structure) -> usize {
+    structure.frame.as_ref().map_or(0, |frame| frame.members().len())
 }
 
 fn needs_base(method: &str) -> Failure {
@@ -46,7 +58,21 @@ pub fn accepts(method: &str, layout: &Layout, options: &Fields) -> Result<(), Fa
     if layout.levels.first() != Some(&0) {
         return Err(needs_base(&format!("`{method}`")));
     }
-    let (models, most) = (models(options), MOST_STORIES / layout.heights.len());
+    let structure = layout.structure;
+    if structure.frame.is_some() && structure.foundation.is_some() {
+        return Err(Failure::new(
+            format!("`{method}` cannot run a frame on a `foundation`"),
+            "put `footing` springs under the frame's columns instead",
+        ));
+    }
+    if structure.responses.is_some() && options.is_given("models") {
+        return Err(Failure::new(
+            format!("`{method}` takes its models from the building's table of `responses`"),
+            "remove `models`, or the table",
+        ));
+    }
+    let (models, most) =
+        (models(structure, options), MOST_STORIES / (layout.heights.len() + members(structure)));
     if models > most {
         return Err(Failure::new(
             format!("{models} models of this building would not fit in memory"),
@@ -65,10 +91,16 @@ pub struct Ensemble {
 
 impl Ensemble {
     pub fn run(problem: &Problem, options: &Fields, levels: &[usize]) -> Result<Self, Failure> {
-        let (shaking, variables) = (shaking(problem)?, problem.structure.variables());
-        let count = if variables.is_empty() { 1 } else { models(options) };
+        let structure = problem.structure;
+        if let Some(table) = &structure.responses {
+            return Ok(Self::from_table(table, levels));
+        }
+        let (shaking, variables) = (shaking(problem)?, structure.variables_with_frame());
+        let count = if variables.is_empty() { 1 } else { models(structure, options) };
         let (stories, length) = (problem.heights.len(), shaking.acceleration.len());
-        let most = (MOST_WORK / (stories * length) as f64) as usize;
+        let most =
+            (MOST_WORK / ((stories + MEMBER_WORK * members(structure)) * length) as f64) as usize;
+        let together = if structure.frame.is_some() { 1 } else { LANES };
         if count > most {
             return Err(Failure::new(
                 format!(
@@ -82,7 +114,7 @@ impl Ensemble {
         let done = AtomicUsize::new(0);
         let batch = |first: usize| {
             let request = Request { checkpoints: &checkpoints, levels };
-            let responses = respond(problem, &draws, first..count.min(first + LANES), request)?;
+            let responses = respond(problem, &draws, first..count.min(first + together), request)?;
             let shared = (count * stories > MOST_OWN_GROWTHS).then(|| growth(&responses));
             let outcome = |response: Response| {
                 let reading =
@@ -90,7 +122,7 @@ impl Ensemble {
                 let growth =
                     shared.clone().unwrap_or_else(|| growth(std::slice::from_ref(&response)));
                 let readings: Vec<f64> = levels.iter().map(reading).collect();
-                (sample(response.peaks, 1.0 / count as f64, growth), readings)
+                (sample(response.peaks, 1.0 / count as f64, Some(growth)), readings)
             };
             let outcomes: Vec<_> = responses.into_iter().map(outcome).collect();
             let finished = done.fetch_add(outcomes.len(), Ordering::Relaxed) + outcomes.len();
@@ -99,14 +131,58 @@ impl Ensemble {
         };
         // All batches are collected first, so that the failure reported does not depend on the threads.
         let batches: Vec<Result<_, Failure>> =
-            (0..count).into_par_iter().step_by(LANES).map(batch).collect();
+            (0..count).into_par_iter().step_by(together).map(batch).collect();
         let batches: Vec<_> = batches.into_iter().collect::<Result<_, _>>()?;
         let (samples, readings) = batches.into_iter().flatten().unzip();
         Ok(Self { samples, readings, draws })
     }
 
-    /// `what` ends a sentence that begins with the number of models. The histories are the most typical model's.
+    /// Every one of `levels` must be in the table.
+    fn from_table(table: &Responses, levels: &[usize]) -> Self {
+        let weight = 1.0 / table.models.len() as f64;
+        let outcome = |peaks: &Peaks| {
+            let tabled = table.levels.iter().zip(&peaks.displacement);
+            let readings =
+                tabled.filter(|(level, _)| levels.contains(level)).map(|(_, peak)| *peak).collect();
+            let is_whole = table.levels.len() == peaks.drift.len();
+            let displacement =
+                if is_whole { [&[0.0], &peaks.displacement[..]].concat() } else { Vec::new() };
+            (sample(Peaks { displacement, ..peaks.clone() }, weight, None), readings)
+        };
+        let (samples, readings): (Vec<_>, Vec<Vec<f64>>) = table.models.iter().map(outcome).unzip();
+        Self { samples, readings, draws: Draws::default() }
+    }
+
+    /// `what` ends a sentence that begins with the models.
     pub fn into_estimate(self, problem: &Problem, what: &str) -> Result<Estimate, Failure> {
+        let structure = problem.structure;
+        let source = match (&structure.responses, &structure.frame) {
+            (Some(_), _) => "from the table of responses".into(),
+            (None, Some(frame)) => {
+                format!("of frame `{}`, run whole under the base record,", frame.name)
+            }
+            (None, None) => "of the building, run under the base record,".into(),
+        };
+        let approach = match self.samples.len() {
+            1 => format!("One model {source} was taken as it is."),
+            count => format!("{count} models {source} {what}."),
+        };
+        Ok(Estimate {
+            warnings: Vec::from_iter(collapse_warning(&self.samples)),
+            histories: if structure.responses.is_some() {
+                None
+            } else {
+                Some(self.histories(problem)?)
+            },
+            samples: self.samples,
+            draws: self.draws,
+            approach: Some(approach),
+            ..Estimate::default()
+        })
+    }
+
+    /// Those of the most typical model.
+    fn histories(&self, problem: &Problem) -> Result<Histories, Failure> {
         let (typical, levels) = (self.typical(), Vec::from_iter(0..=problem.heights.len()));
         let request = Request { checkpoints: &[], levels: &levels };
         let Response { displacement, acceleration, .. } =
@@ -114,18 +190,7 @@ impl Ensemble {
         let mass =
             problem.structure.mass.iter().map(|mass| mass.evaluate(&self.draws.row(typical)));
         let shear = story_shears(&mass.collect::<Vec<_>>(), &acceleration);
-        let approach = match self.samples.len() {
-            1 => "One model of the building was run as declared.".into(),
-            count => format!("{count} models of the building {what}."),
-        };
-        Ok(Estimate {
-            warnings: Vec::from_iter(collapse_warning(&self.samples)),
-            samples: self.samples,
-            draws: self.draws,
-            histories: Some(Histories { displacement, acceleration, shear }),
-            approach: Some(approach),
-            ..Estimate::default()
-        })
+        Ok(Histories { displacement, acceleration, shear })
     }
 
     /// The model whose peak drifts lie nearest the weighted mean. A mean of waveforms would cancel itself out.
@@ -173,28 +238,31 @@ fn respond(
     rows: Range<usize>,
     request: Request,
 ) -> Result<Vec<Response>, Failure> {
-    let models: Vec<Model> =
-        rows.map(|row| problem.structure.realize(problem.heights, &draws.row(row))).collect();
-    ensemble::respond(&models, shaking(problem)?, request)
+    let (Problem { structure, heights, .. }, shaking) = (problem, shaking(problem)?);
+    if structure.frame.is_some() {
+        return rows
+            .map(|row| structure.respond(heights, &draws.row(row), shaking, request))
+            .collect();
+    }
+    let models: Vec<Model> = rows.map(|row| structure.realize(heights, &draws.row(row))).collect();
+    ensemble::respond(&models, shaking, request)
 }
 
-fn sample(peaks: Peaks, weight: f64, growth: Arc<Growth>) -> Sample {
-    let Peaks {
-        collapsed, drift, displacement, velocity, acceleration, shear, residual_drift, ..
-    } = peaks;
-    let growth = Some(growth);
-    Sample {
+fn sample(peaks: Peaks, weight: f64, growth: Option<Arc<Growth>>) -> Sample {
+    let mut sample = Sample {
         weight,
-        collapsed,
-        drift,
-        displacement,
-        velocity,
-        acceleration,
-        shear,
-        residual_drift,
+        collapsed: peaks.collapsed,
+        drift: peaks.drift,
+        displacement: peaks.displacement,
+        velocity: peaks.velocity,
+        acceleration: peaks.acceleration,
+        shear: peaks.shear,
+        residual_drift: peaks.residual_drift,
         growth,
         ..Sample::default()
-    }
+    };
+    sample.set_members(&peaks.members);
+    sample
 }
 
 /// How the sum of these models' peaks grows.

@@ -19,6 +19,5 @@ pub static METHOD: Method = Method {
 };
 
 fn run(problem: &Problem, options: &Fields) -> Result<Estimate, Failure> {
-    Ensemble::run(problem, options, &[])?
-        .into_estimate(problem, "were run as declared, with no updating")
+    Ensemble::run(problem, options, &[])?.into_estimate(problem, "count alike, with no updating")
 }

@@ -1,10 +1,20 @@
 //! A building as the analyst knows it before the earthquake.
 
+mod frame;
+
+pub use frame::{Frame, Member, MemberKind};
+
 use super::Direction;
-use crate::dynamics::{Column, Damping, Foundation, Model, Springs};
+
+use crate::dynamics::frame::FrameModel;
+use crate::dynamics::{
+    Column, Damping, Foundation, Model, Peaks, Request, Response, Shaking, Springs, ensemble,
+};
+use crate::outcome::Failure;
 use crate::probability::{Uncertain, Variable};
 use crate::source::Place;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 #[derive(Debug, Clone)]
 pub struct Building {
@@ -50,6 +60,17 @@ pub struct Structure {
     /// The drift ratio at which a story is taken to have collapsed.
     pub collapse_drift: f64,
     pub declared: Declared,
+    /// Where there is one, the stiffness and springs above are those of its equivalent stories.
+    pub frame: Option<Arc<Frame>>,
+    pub responses: Option<Arc<Responses>>,
+}
+
+/// Equally likely models that the analyst's own program has run through this earthquake.
+#[derive(Debug, Clone)]
+pub struct Responses {
+    /// The levels above the base, lowest first, that each model's `displacement` holds.
+    pub levels: Vec<usize>,
+    pub models: Vec<Peaks>,
 }
 
 /// Which properties the analyst gave. The others are wide defaults.
@@ -80,6 +101,8 @@ impl Structure {
             yield_drift: None,
             foundation: model.foundation.as_ref().map(|foundation| foundation.map(constant)),
             collapse_drift: model.collapse_drift,
+            frame: None,
+            responses: None,
             declared: Declared {
                 mass: true,
                 stiffness: true,
@@ -132,6 +155,61 @@ impl Structure {
         }
         model.foundation = self.foundation.as_ref().map(|foundation| foundation.map(value));
         model
+    }
+
+    /// Its [`Structure::variables`], and those that only the whole frame has.
+    pub fn variables_with_frame(&self) -> BTreeSet<Variable> {
+        let mut found = self.variables();
+        let mut collect = |value: &Uncertain| value.collect_variables(&mut found);
+        for frame in self.frame.iter() {
+            for quality in &frame.quality {
+                quality.map(&mut collect);
+            }
+            for footing in &frame.footings {
+                footing.map(&mut collect);
+            }
+        }
+        found
+    }
+
+    /// The whole frame, if there is one, with each variable at the given standard normal score.
+    pub fn realize_frame<'a>(
+        &'a self,
+        heights: &'a [f64],
+        scores: &dyn Fn(&Variable) -> f64,
+    ) -> Option<FrameModel<'a>> {
+        let (frame, value) =
+            (self.frame.as_ref()?, |uncertain: &Uncertain| uncertain.evaluate(scores));
+        Some(FrameModel {
+            geometry: &frame.geometry,
+            heights,
+            mass: self.mass.iter().map(value).collect(),
+            damping: self.damping.map(value),
+            quality: frame.quality.iter().map(|quality| quality.map(value)).collect(),
+            footings: frame.footings.iter().map(|footing| footing.map(value)).collect(),
+            collapse_drift: self.collapse_drift,
+        })
+    }
+
+    /// The periods, s, longest first, at these scores: those of the whole frame where there is one.
+    pub fn periods(&self, heights: &[f64], scores: &dyn Fn(&Variable) -> f64) -> Vec<f64> {
+        let modes = self.realize_frame(heights, scores).and_then(|frame| frame.modes());
+        modes.map_or_else(|| self.realize(heights, scores).periods(), |modes| modes.periods())
+    }
+
+    /// The response of the model with these scores: that of the whole frame where there is one.
+    pub fn respond(
+        &self,
+        heights: &[f64],
+        scores: &dyn Fn(&Variable) -> f64,
+        shaking: Shaking,
+        request: Request,
+    ) -> Result<Response, Failure> {
+        match self.realize_frame(heights, scores) {
+            Some(frame) => frame.respond(shaking, request),
+            None => Ok(ensemble::respond(&[self.realize(heights, scores)], shaking, request)?
+                .swap_remove(0)),
+        }
     }
 
     /// The model with every variable at its median.

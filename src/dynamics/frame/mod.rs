@@ -1,0 +1,16 @@
+//! Plane moment frames with rigid floors, a plastic hinge at each end of every member, and P-delta.
+
+pub mod concrete;
+mod element;
+mod equilibrium;
+mod hinge;
+mod history;
+mod model;
+mod skyline;
+mod statics;
+#[cfg(test)]
+mod tests;
+
+pub use element::Demand;
+pub use model::{Capacity, Footing, FrameModel, Geometry, Member, MemberKind, Quality, Section};
+pub use statics::{Condensed, Pushed};
