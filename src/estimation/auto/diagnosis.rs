@@ -1,0 +1,87 @@
+//! Says where the declared building and the records disagree.
+
+use super::belief::Belief;
+use super::doubts::{DOUBTS, Doubt, Doubts};
+use super::prior::Prior;
+use super::response::Response;
+use crate::outcome::Warning;
+use crate::records::Observations;
+use crate::signal::dot;
+
+/// A property this many standard deviations from its declaration disagrees with it.
+const FAR: f64 = 3.0;
+/// Tied models that miss this share of a sensor's motion do not describe the building.
+const MOST_MISSED: f64 = 0.4;
+
+pub fn disagreement(
+    prior: &Prior,
+    belief: &Belief,
+    response: &Response,
+    observations: &Observations,
+) -> Option<Warning> {
+    let findings: Vec<String> = period(prior, belief)
+        .into_iter()
+        .chain(properties(prior, belief))
+        .chain(misfit(response, observations))
+        .collect();
+    let message =
+        format!("the declared building disagrees with the records: {}", findings.join("; "));
+    (!findings.is_empty()).then(|| Warning::new("model_disagrees", message))
+}
+
+fn period(prior: &Prior, belief: &Belief) -> Option<String> {
+    let slopes = prior.frequency_slopes();
+    let (declared, found) =
+        (prior.stick(&[0.0; DOUBTS]).period(), prior.stick(belief.mean.as_slice()).period());
+    // Half of a wide allowance is enough to mention, since the period is what an analyst can best correct.
+    let allowed =
+        (FAR * dot(&slopes, &slopes).sqrt()).min(0.5).max(2.0 * dot(&slopes, &slopes).sqrt());
+    let structure = prior.declaration.structure;
+    let is_declared = structure.declared.period || structure.declared.stiffness;
+    (is_declared && libm::log(found / declared).abs() > allowed)
+        .then(|| format!("its first period is {declared:.2} s, but they show about {found:.2} s"))
+}
+
+fn properties(prior: &Prior, belief: &Belief) -> Vec<String> {
+    let (scores, stated) = (belief.mean.as_slice(), prior.stated);
+    let doubts = Doubts { scores, stated };
+    let named = [
+        (Doubt::Strength, "strength", stated.strength),
+        (Doubt::Damping, "damping", prior.declaration.structure.declared.damping),
+        (Doubt::FirstStory, "stiffness in the first story", stated.profile),
+        (Doubt::TopStory, "stiffness in the top story", stated.profile),
+    ];
+    let far = named
+        .into_iter()
+        .filter(|&(doubt, _, is_stated)| is_stated && scores[doubt as usize].abs() > FAR);
+    let of_doubts = far.map(|(doubt, name, _)| {
+        format!(
+            "they show {} {name} than it allows",
+            if doubts.shift(doubt) > 0.0 { "more" } else { "less" }
+        )
+    });
+    let variables = prior.declaration.variables.iter().zip(&scores[DOUBTS..]);
+    let of_variables =
+        variables.filter(|(_, score)| score.abs() > FAR + 1.0).take(3).map(|(variable, score)| {
+            let side = if *score > 0.0 { "above" } else { "below" };
+            format!(
+                "they put `{variable}` {:.0} standard deviations {side} its median",
+                score.abs()
+            )
+        });
+    of_doubts.chain(of_variables).collect()
+}
+
+fn misfit(response: &Response, observations: &Observations) -> Option<String> {
+    let sensors = response.agreement.iter().zip(observations.upper());
+    let (worst, channel) =
+        sensors.max_by(|left, right| left.0.missed.total_cmp(&right.0.missed))?;
+    (worst.missed > MOST_MISSED).then(|| {
+        format!(
+            "the best models still miss {:.0}% of the motion at sensor `{}`, so the intervals are widened; check \
+             the sensors' levels, signs, units and clocks, and the building's mass and stiffness",
+            100.0 * worst.missed,
+            channel.name
+        )
+    })
+}

@@ -1,0 +1,136 @@
+//! Widens the models' peaks by the error that none of them holds: it grows with what they miss at the sensors.
+
+use super::response::Response;
+use super::stick::Stick;
+use crate::estimation::{Problem, Sample};
+use crate::probability::{Stream, standard_normal};
+use libm::{exp, hypot};
+
+/// Each model gives this many pairs of samples, on opposite sides of it.
+const PAIRS: usize = 2;
+/// Logarithmic standard deviations: of a story between sensors, even where the models miss nothing.
+const STORY_ERROR: f64 = 0.04;
+/// What each share of the sensors' motion that is missed adds to that.
+const PER_MISSED: f64 = 0.6;
+/// Of a story with a sensor at both ends, for the sensors' gain and alignment.
+const SENSOR_ERROR: f64 = 0.025;
+/// What is taken as missed where the sensors cannot check the models: above the highest, or with none at the base.
+const UNCHECKED: f64 = 0.25;
+/// The correlation of the errors of neighbouring stories.
+const NEIGHBOURS: f64 = 0.5;
+/// The standard error of a residual drift, as shares of the peak beyond yield and of the whole peak.
+const RESIDUAL_PER_PLASTIC: f64 = 0.15;
+const RESIDUAL_PER_PEAK: f64 = 0.02;
+
+/// The standard errors of one story and the level above it.
+struct Errors {
+    /// Logarithmic.
+    drift: f64,
+    /// Of the drift ratio, from integrating the records.
+    wander: f64,
+    /// Logarithmic, of the level's motions.
+    level: f64,
+    /// Logarithmic.
+    shear: f64,
+}
+
+/// The root mean square over the sensors of the share that is missed.
+pub fn missed(response: &Response) -> f64 {
+    crate::signal::rms(&response.agreement.iter().map(|sensor| sensor.missed).collect::<Vec<_>>())
+}
+
+fn errors(problem: &Problem, response: &Response) -> Vec<Errors> {
+    let observations = problem.observations;
+    let (upper, missed) = (observations.upper(), missed(response));
+    let story = |story: usize| {
+        let sensor = upper.partition_point(|channel| channel.level <= story);
+        let is_checked = sensor < upper.len() && observations.base().is_some();
+        let modelled = hypot(
+            STORY_ERROR,
+            PER_MISSED * if is_checked { missed } else { hypot(missed, UNCHECKED) },
+        );
+        let is_seen = |level: usize| observations.at(level).is_some();
+        let wander = upper.get(sensor).map_or(0.0, |channel| {
+            let below = if sensor > 0 { upper[sensor - 1].level } else { 0 };
+            response.agreement[sensor].wander
+                / problem.heights[below..channel.level].iter().sum::<f64>()
+        });
+        Errors {
+            drift: if is_seen(story) && is_seen(story + 1) { SENSOR_ERROR } else { modelled },
+            wander,
+            level: if is_seen(story + 1) { 0.0 } else { modelled },
+            shear: modelled,
+        }
+    };
+    (0..problem.heights.len()).map(story).collect()
+}
+
+/// Equally likely samples, [`copies`] of each model in turn.
+pub fn widen(problem: &Problem, response: &Response, sticks: &[Stick]) -> Vec<Sample> {
+    let errors = errors(problem, response);
+    let weight = 1.0 / (copies() * sticks.len()) as f64;
+    let mut stream = problem.sampler.stream("auto/discrepancy", 0);
+    let mut samples = Vec::new();
+    for (model, stick) in response.samples.iter().zip(sticks) {
+        for _ in 0..PAIRS {
+            let scores = [(); 3].map(|()| correlated(&mut stream, errors.len()));
+            for side in [1.0, -1.0] {
+                let mut sample = Sample { weight, ..model.clone() };
+                for (story, errors) in errors.iter().enumerate() {
+                    perturb(
+                        &mut sample,
+                        story,
+                        stick,
+                        errors,
+                        [0, 1, 2].map(|kind| side * scores[kind][story]),
+                    );
+                }
+                if problem.observations.base().is_none() {
+                    let factor = exp(side * scores[1][0] * errors[0].shear);
+                    sample.acceleration[0] *= factor;
+                    sample.velocity[0] *= factor;
+                }
+                let collapse = problem.structure.collapse_drift;
+                sample.collapsed = sample.drift.iter().any(|&drift| drift >= collapse);
+                samples.push(sample);
+            }
+        }
+    }
+    samples
+}
+
+pub fn copies() -> usize {
+    2 * PAIRS
+}
+
+fn perturb(
+    sample: &mut Sample,
+    story: usize,
+    stick: &Stick,
+    errors: &Errors,
+    [drift, motion, left]: [f64; 3],
+) {
+    let peak = sample.drift[story].max(f64::MIN_POSITIVE);
+    let wander = (errors.wander / peak).min(1.0);
+    sample.drift[story] *= exp(drift * hypot(errors.drift, wander));
+    sample.shear[story] *= exp(drift * errors.shear);
+    sample.displacement[story + 1] *= exp(drift * hypot(0.5 * errors.level, wander));
+    sample.velocity[story + 1] *= exp(motion * 0.5 * errors.level);
+    sample.acceleration[story + 1] *= exp(motion * errors.level);
+    let plastic =
+        (peak - stick.strength[story] / (stick.stiffness[story] * stick.heights[story])).max(0.0);
+    let spread = RESIDUAL_PER_PLASTIC * plastic + RESIDUAL_PER_PEAK * peak;
+    sample.residual_drift[story] =
+        (sample.residual_drift[story] + left * spread).abs().min(sample.drift[story]);
+}
+
+/// Standard normal scores up the building.
+fn correlated(stream: &mut Stream, stories: usize) -> Vec<f64> {
+    let mut score = standard_normal(stream);
+    let next = |_| {
+        score =
+            NEIGHBOURS * score + (1.0 - NEIGHBOURS * NEIGHBOURS).sqrt() * standard_normal(stream);
+        score
+    };
+    (0..stories).map(next).collect()
+}

@@ -1,0 +1,162 @@
+//! Moves the models toward the records by iterated posterior linearisation (García-Fernández and others).
+//!
+//! Each round draws models from the current normal approximation, regresses their innovations on their scores,
+//! and combines that linear likelihood with the prior afresh.
+
+use super::belief::{Belief, normal_columns};
+use super::doubts::{DOUBTS, Doubt, TAIL_FREEDOM};
+use super::lanes::{LANES, dot};
+use super::misfit::{Innovations, whiten, worth};
+use super::observer::{Clock, Observer, tie};
+use super::prior::Prior;
+use super::readings::{Reading, Readings};
+use super::regression::regress;
+use super::stick::Stick;
+use super::wavelet::octaves;
+use crate::estimation::Problem;
+use crate::probability::Stream;
+use libm::log;
+use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
+
+pub const ROUNDS: usize = 6;
+/// Pairs of models in a round for each score that is fitted.
+const PAIRS_PER_SCORE: f64 = 1.5;
+/// Innovations are taken this often in a first period, which shows the modes up to about the eighth.
+const SAMPLES_PER_PERIOD: f64 = 40.0;
+/// Above the frequency that this step holds, s, floors and sensors do more than any story model tells.
+const SHORTEST_STEP: f64 = 0.0125;
+/// Further sensors still tie and correct the models, but add little to the fit.
+const MOST_SENSORS: usize = 12;
+/// Models times sensors times samples in a round, which bounds its memory.
+const MOST_INNOVATIONS: f64 = 25e6;
+/// Models times stories times steps in a round, which bounds its time to a few seconds.
+const MOST_WORK: f64 = 6e8;
+/// The longest move of a round, in standard deviations of its models.
+const LONGEST_MOVE: f64 = 4.0;
+/// The share of the last round's precision that is kept, which steadies the iteration.
+const MEMORY: f64 = 0.3;
+/// The logarithms of the first frequency that are tried: a factor of three each way.
+pub const SHIFT_SPACING: f64 = 0.07;
+pub const SHIFTS: usize = 32;
+
+pub fn shift(point: usize) -> f64 {
+    (point as f64 - 0.5 * SHIFTS as f64) * SHIFT_SPACING
+}
+
+/// The negative logarithm of the prior density of a shift, with heavy tails.
+pub fn surprise(shift: f64, slopes: &[f64]) -> f64 {
+    0.5 * (TAIL_FREEDOM + 1.0)
+        * log(1.0 + shift * shift / (TAIL_FREEDOM * crate::signal::dot(slopes, slopes)))
+}
+
+struct Fit<'a> {
+    prior: &'a Prior<'a>,
+    readings: &'a Readings,
+    sensors: Vec<&'a Reading>,
+    pairs: usize,
+    clock: Clock,
+    tie: f64,
+}
+
+/// The belief after the records, and how many models were run to reach it.
+pub fn fit(problem: &Problem, prior: &Prior, readings: &Readings) -> (Belief, usize) {
+    let mut belief = Fit::new(prior, readings, &[0.0; DOUBTS]).scan();
+    let fit = Fit::new(prior, readings, belief.mean.as_slice());
+    for round in 0..ROUNDS {
+        let mut stream = problem.sampler.stream("auto/fit", round as u64);
+        belief = fit.improve(&belief, &mut stream).unwrap_or(belief);
+        (problem.progress)((round + 1) as f64 / (ROUNDS + 2) as f64);
+    }
+    (belief, 2 * fit.pairs * ROUNDS)
+}
+
+impl<'a> Fit<'a> {
+    /// Set up for models like the one with these scores.
+    fn new(prior: &'a Prior<'a>, readings: &'a Readings, scores: &[f64]) -> Self {
+        let stick = prior.stick(scores);
+        let count = readings.sensors.len().min(MOST_SENSORS);
+        let spaced =
+            |index: usize| &readings.sensors[(index * readings.sensors.len()).div_ceil(count) - 1];
+        let pairs = ((prior.fitted() as f64 * PAIRS_PER_SCORE) as usize).next_multiple_of(LANES);
+        let step = (stick.period() / SAMPLES_PER_PERIOD).max(SHORTEST_STEP);
+        let models = 2.0 * pairs as f64;
+        let longest = (step * MOST_INNOVATIONS / (models * count as f64))
+            .min(stick.longest_step() * MOST_WORK / (models * stick.heights.len() as f64));
+        let (first, last) = readings.strong_motion();
+        let first = (first - stick.period()).max(0.0);
+        let start = if last - first > longest { readings.strongest(longest) } else { first };
+        let clock =
+            Clock { start, step, samples: ((last - first).min(longest) / step) as usize + 1 };
+        Self {
+            prior,
+            readings,
+            sensors: (1..=count).map(spaced).collect(),
+            pairs,
+            clock,
+            tie: tie(&stick),
+        }
+    }
+
+    fn innovations(&self, models: &[Vec<f64>]) -> Vec<Innovations> {
+        let batch = |models: &[Vec<f64>]| {
+            let sticks: Vec<Stick> = models.iter().map(|scores| self.prior.stick(scores)).collect();
+            let observer = Observer::new(&sticks, self.readings, self.tie, self.clock);
+            observer.innovations(&self.sensors).into_iter().map(octaves).collect()
+        };
+        models.par_chunks(LANES).map(batch).collect()
+    }
+
+    /// The prior, narrowed to the best first frequency on a wide grid. Three strengths are tried at each, so that
+    /// yielding does not pass for a long period.
+    fn scan(&self) -> Belief {
+        let slopes = self.prior.frequency_slopes();
+        let grid: Vec<(f64, f64)> = (0..SHIFTS)
+            .flat_map(|point| [-5.0, 0.0, 5.0].map(|score| (shift(point), score)))
+            .collect();
+        let model = |&(shift, strength): &(f64, f64)| {
+            let mut scores = vec![0.0; DOUBTS];
+            scores[Doubt::Frequency as usize] = shift / slopes[Doubt::Frequency as usize];
+            scores[Doubt::Strength as usize] = strength;
+            scores
+        };
+        let batches = self.innovations(&grid.iter().map(model).collect::<Vec<_>>());
+        let costs = grid.iter().enumerate().map(|(index, &(shift, strength))| {
+            let octaves = batches[index / LANES].iter().flatten();
+            let misfit = octaves
+                .map(|values| worth(values.len()) * log(dot(values, values).at(index % LANES)));
+            (0.5 * misfit.sum::<f64>() + surprise(shift, &slopes) + 0.3 * strength.abs(), shift)
+        });
+        let best = costs
+            .filter(|(cost, _)| cost.is_finite())
+            .min_by(|left, right| left.0.total_cmp(&right.0));
+        Belief::at_frequency(&slopes, best.map_or(0.0, |best| best.1), 1.5 * SHIFT_SPACING)
+    }
+
+    /// `None` where the records are too short to tell anything, or the numbers fail.
+    fn improve(&self, belief: &Belief, stream: &mut Stream) -> Option<Belief> {
+        let dimension = belief.mean.len();
+        let normal = normal_columns(stream, dimension, self.pairs);
+        let mut batches = self.innovations(&belief.pairs(&normal));
+        batches[0][0].first()?;
+        whiten(&mut batches);
+        let (information, pull) = regress(&batches, &normal)?;
+
+        // Student's t as a normal whose precision is itself updated.
+        let mut precision = DVector::repeat(dimension, 1.0);
+        for index in Doubt::HEAVY_TAILED.map(|doubt| doubt as usize) {
+            let square = belief.mean[index] * belief.mean[index] + belief.variance(index);
+            precision[index] = (TAIL_FREEDOM + 1.0) / (TAIL_FREEDOM + square);
+        }
+        let weighted = belief.root.transpose() * DMatrix::from_diagonal(&precision);
+        let curvature = &weighted * &belief.root + information;
+        let mut change = -curvature.clone().cholesky()?.solve(&(&weighted * &belief.mean + pull));
+        change *= (LONGEST_MOVE / change.norm()).min(1.0);
+        let steadied =
+            curvature * (1.0 - MEMORY) + DMatrix::identity(dimension, dimension) * MEMORY;
+        let root =
+            steadied.cholesky()?.l().solve_lower_triangular(&belief.root.transpose())?.transpose();
+        let mean = &belief.mean + &belief.root * change;
+        mean.iter().all(|score| score.is_finite()).then_some(Belief { mean, root })
+    }
+}

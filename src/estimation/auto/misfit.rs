@@ -1,0 +1,84 @@
+//! How much each part of the innovations counts.
+//!
+//! What a good model leaves is mostly its own error, of a size nobody knows beforehand. So its covariance between
+//! sensors is estimated in each octave, its level in each stretch of time, and an octave is worth only so many
+//! independent readings however long the record.
+
+use super::lanes::{LANES, Lanes, add_scaled, dot};
+use nalgebra::DMatrix;
+
+/// The innovations of sixteen models, as `[sensor][octave][coefficient]`.
+pub type Innovations = Vec<Vec<Vec<Lanes>>>;
+
+/// The most independent readings that an octave of one sensor is worth.
+const MOST_WORTH: f64 = 10.0;
+/// The least variance of a stretch of time, as a share of its octave's: quiet stretches must not outvote strong.
+const VARIANCE_FLOOR: f64 = 0.3;
+/// How many coefficients on each side make up a stretch of time.
+const REACH: usize = 4;
+
+/// The number of independent readings that an octave of one sensor is worth.
+pub fn worth(coefficients: usize) -> f64 {
+    1.0 / (2.0 / coefficients as f64 + 1.0 / MOST_WORTH)
+}
+
+/// Scales the innovations so that half their sum of squares is the negative logarithm of the likelihood.
+pub fn whiten(batches: &mut [Innovations]) {
+    for octave in 0..batches[0][0].len() {
+        decorrelate(batches, octave);
+        for sensor in 0..batches[0].len() {
+            let scales = scales(batches.iter().map(|batch| batch[sensor][octave].as_slice()));
+            for batch in batches.iter_mut() {
+                for (value, &scale) in batch[sensor][octave].iter_mut().zip(&scales) {
+                    *value = *value * scale;
+                }
+            }
+        }
+    }
+}
+
+/// Takes from each sensor what those below it predict.
+fn decorrelate(batches: &mut [Innovations], octave: usize) {
+    let sensors = batches[0].len();
+    let mut covariance = DMatrix::from_fn(sensors, sensors, |row, column| {
+        let product = |batch: &Innovations| dot(&batch[row][octave], &batch[column][octave]).sum();
+        if row < column { 0.0 } else { batches.iter().map(|batch| f64::from(product(batch))).sum() }
+    });
+    let shrinkage = 0.02 + sensors as f64 / batches[0][0][octave].len() as f64;
+    covariance.set_diagonal(&(covariance.diagonal() * (1.0 + shrinkage)));
+    let Some(factor) = covariance.cholesky().map(|factor| factor.unpack()) else { return };
+    for batch in batches {
+        for sensor in 1..sensors {
+            let (below, rest) = batch.split_at_mut(sensor);
+            for (other, values) in below.iter().enumerate() {
+                let slope = factor[(sensor, other)] / factor[(other, other)];
+                add_scaled(&mut rest[0][octave], -slope as f32, &values[octave]);
+            }
+        }
+    }
+}
+
+fn scales<'a>(batches: impl Iterator<Item = &'a [Lanes]>) -> Vec<f32> {
+    let (mut power, mut models) = (Vec::new(), 0.0);
+    for values in batches {
+        power.resize(values.len(), 0.0);
+        for (power, &value) in power.iter_mut().zip(values) {
+            *power += f64::from((value * value).sum());
+        }
+        models += LANES as f64;
+    }
+    let count = power.len();
+    let mean = |power: &[f64]| power.iter().sum::<f64>() / (power.len() as f64 * models);
+    let floor = VARIANCE_FLOOR * mean(&power) + 1e-24;
+    let variances: Vec<f64> = (0..count)
+        .map(|index| {
+            floor + mean(&power[index.saturating_sub(REACH)..count.min(index + REACH + 1)])
+        })
+        .collect();
+    let total: f64 =
+        power.iter().zip(&variances).map(|(power, variance)| power / models / variance).sum();
+    variances
+        .iter()
+        .map(|variance| (worth(count) / (total.max(1.0) * variance)).sqrt() as f32)
+        .collect()
+}

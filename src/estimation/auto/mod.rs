@@ -1,0 +1,210 @@
+//! The `auto` method: nonlinear models tied to the sensors, fitted to them, and corrected by what they still miss.
+//!
+//! docs/auto.md has the equations. [`prior`] widens the declared building, [`observer`] runs models under the
+//! records, [`fit`] moves them toward the data, [`response`] corrects them, and [`discrepancy`] adds what is left.
+
+mod baseless;
+mod belief;
+mod correction;
+mod declaration;
+mod diagnosis;
+mod discrepancy;
+mod doubts;
+mod fit;
+mod lanes;
+mod misfit;
+mod observer;
+mod prior;
+mod readings;
+mod regression;
+mod residuals;
+mod response;
+mod spring;
+mod stick;
+mod trace;
+mod tridiagonal;
+mod wavelet;
+
+use crate::estimation::linear::ensure_fits;
+use crate::estimation::{Estimate, Method, Problem};
+use crate::outcome::{Failure, Warning};
+use crate::probability::Draws;
+use crate::records::Motion;
+use crate::schema::{Fields, Signature};
+use belief::{Belief, normal_columns};
+use doubts::DOUBTS;
+use lanes::LANES;
+use prior::Prior;
+use readings::Readings;
+use response::{MODELS, Replay, Response};
+use stick::Stick;
+
+pub static METHOD: Method = Method {
+    signature: Signature::new(
+        "auto",
+        "The default. Fits nonlinear models of the building to the records, ties them to the sensors and corrects \
+         them by what they still miss. It has no settings, and works with any one sensor or more.",
+        &[],
+    ),
+    accepts: |_, _| Ok(()),
+    run,
+};
+
+/// What one batch of models may take of memory.
+const MOST_BYTES: usize = 700 << 20;
+/// Stories times time steps of one model: about a minute for them all.
+const MOST_WORK: f64 = 5e7;
+
+/// The final models, as scores and as buildings, with what they did.
+struct Ensemble<'a> {
+    prior: &'a Prior<'a>,
+    scores: Vec<Vec<f64>>,
+    sticks: Vec<Stick<'a>>,
+    response: Response,
+}
+
+fn run(problem: &Problem, _: &Fields) -> Result<Estimate, Failure> {
+    let prior = Prior::new(problem.heights, problem.structure);
+    ensure_affordable(problem, &prior)?;
+    let observations = problem.observations;
+    let response = Response::new(problem.heights.len(), observations);
+    let mut ensemble = Ensemble { prior: &prior, scores: Vec::new(), sticks: Vec::new(), response };
+    let (approach, warning) = match observations.base() {
+        Some(base) if observations.upper().is_empty() => {
+            ensemble.under_base_alone(problem, &base.motion)
+        }
+        Some(base) => ensemble.fit(problem, &base.motion),
+        None => ensemble.without_base(problem),
+    };
+    (problem.progress)(1.0);
+    let mut estimate = ensemble.into_estimate(problem);
+    estimate.warnings.extend(warning);
+    Ok(Estimate { approach: Some(approach), ..estimate })
+}
+
+fn ensure_affordable(problem: &Problem, prior: &Prior) -> Result<(), Failure> {
+    let (stories, observations) = (problem.heights.len(), problem.observations);
+    ensure_fits(stories + 1, observations.samples())?;
+    let remedy =
+        "keep the shaking alone with `from` and `to` in `processing`, or give it a longer `step`";
+    if response::batch_bytes(stories, observations) > MOST_BYTES {
+        return Err(Failure::new(
+            "so many samples of so many sensors would not fit in memory",
+            remedy,
+        ));
+    }
+    let typical = prior.stick(&[0.0; DOUBTS]);
+    let steps = observations.samples() as f64 * (observations.step / typical.longest_step()).ceil();
+    if steps * stories as f64 <= MOST_WORK && typical.frequency.is_finite() {
+        return Ok(());
+    }
+    Err(Failure::new(
+        format!(
+            "a building with a first period of {:.2e} s would take too long over this record",
+            typical.period()
+        ),
+        "check the units of its mass and stiffness, or shorten the record",
+    ))
+}
+
+impl Ensemble<'_> {
+    fn fit(&mut self, problem: &Problem, base: &Motion) -> (String, Option<Warning>) {
+        let readings = Readings::new(problem.observations, &base.recorded);
+        let (belief, tried) = fit::fit(problem, self.prior, &readings);
+        self.add(problem, &belief, MODELS, &readings, base);
+        let approach = format!(
+            "Nonlinear models were fitted to the records in {tried} runs; {MODELS} of them were then tied to the \
+             sensors and corrected by what they still missed, {:.0}% of the motion.",
+            100.0 * discrepancy::missed(&self.response)
+        );
+        (
+            approach,
+            diagnosis::disagreement(self.prior, &belief, &self.response, problem.observations),
+        )
+    }
+
+    fn under_base_alone(&mut self, problem: &Problem, base: &Motion) -> (String, Option<Warning>) {
+        let readings = Readings::new(problem.observations, &base.recorded);
+        self.add(problem, &Belief::standard(self.prior.fitted()), MODELS, &readings, base);
+        let approach = format!(
+            "{MODELS} nonlinear models, widened by what a declaration leaves out, were run under the base record."
+        );
+        let message = "no sensor above the base checks the models, so the estimate rests on the declared building";
+        (approach, Some(Warning::new("not_updated", message)))
+    }
+
+    fn without_base(&mut self, problem: &Problem) -> (String, Option<Warning>) {
+        let (slopes, typical) = (self.prior.frequency_slopes(), self.prior.stick(&[0.0; DOUBTS]));
+        for shift in baseless::shifts(problem, &typical, &slopes, MODELS / LANES) {
+            let belief = Belief::at_frequency(&slopes, shift, 0.5 * fit::SHIFT_SPACING);
+            let base = baseless::base(problem, &self.prior.stick(belief.mean.as_slice()));
+            self.add(
+                problem,
+                &belief,
+                LANES,
+                &Readings::new(problem.observations, &base.recorded),
+                &base,
+            );
+            (problem.progress)(self.sticks.len() as f64 / MODELS as f64);
+        }
+        let approach = format!(
+            "The first period was read from the sensors' spectra and the ground motion inferred by a Kalman \
+             smoother; {MODELS} nonlinear models were then tied to the sensors and corrected by what they missed."
+        );
+        let message = "no sensor is at the base, so the ground motion is inferred and the stories below the lowest \
+                       sensor rest on the declared building";
+        (approach, Some(Warning::new("no_base_record", message)))
+    }
+
+    /// Draws `count` more models and runs them.
+    fn add(
+        &mut self,
+        problem: &Problem,
+        belief: &Belief,
+        count: usize,
+        readings: &Readings,
+        base: &Motion,
+    ) {
+        let mut stream = problem.sampler.stream("auto/models", self.sticks.len() as u64);
+        let scores = belief.pairs(&normal_columns(&mut stream, self.prior.dimension(), count / 2));
+        let sticks: Vec<Stick> = scores.iter().map(|scores| self.prior.stick(scores)).collect();
+        let typical = &self.prior.stick(belief.mean.as_slice());
+        Replay { observations: problem.observations, readings, base, typical }
+            .run(&sticks, &mut self.response);
+        self.scores.extend(scores);
+        self.sticks.extend(sticks);
+    }
+
+    fn into_estimate(self, problem: &Problem) -> Estimate {
+        let samples = discrepancy::widen(problem, &self.response, &self.sticks);
+        let typical = |property: fn(&Stick) -> f64| {
+            libm::exp(
+                self.sticks.iter().map(|stick| libm::log(property(stick))).sum::<f64>()
+                    / MODELS as f64,
+            )
+        };
+        let settings = [
+            ("period", typical(|stick| stick.period())),
+            ("damping", typical(|stick| stick.damping())),
+            ("missed", discrepancy::missed(&self.response)),
+        ];
+        Estimate {
+            draws: self.draws(problem, samples.len()),
+            samples,
+            histories: Some(self.response.histories),
+            effective_samples: Some(MODELS as f64),
+            settings: settings.into_iter().map(|(name, value)| (name.to_owned(), value)).collect(),
+            ..Estimate::default()
+        }
+    }
+
+    /// A variable that no model feels keeps a draw from its prior.
+    fn draws(&self, problem: &Problem, count: usize) -> Draws {
+        let mut draws = problem.sampler.draws("building", &problem.structure.variables(), count);
+        for (index, variable) in self.prior.declaration.variables.iter().enumerate() {
+            let score = |sample: usize| self.scores[sample / discrepancy::copies()][DOUBTS + index];
+            draws.columns.insert(variable.clone(), (0..count).map(score).collect());
+        }
+        draws
+    }
+}

@@ -1,0 +1,157 @@
+//! What the sensors saw less what sixteen models did, and how far its double integral can be trusted.
+
+use super::lanes::{LANES, Lanes, dot};
+use super::observer::Observer;
+use super::readings::Readings;
+use super::wavelet::octaves;
+use crate::records::Observations;
+use crate::signal::BandPass;
+use std::f64::consts::TAU;
+
+/// The share of what the residuals hold about the corner that counts as uncertain.
+const AT_CORNER: f64 = 0.5;
+
+/// Each series is as `[sensor][sample]`.
+pub struct Residuals {
+    /// Of the displacement of each sensor's level over that of the sensor below, m.
+    pub stretch: Vec<Vec<Lanes>>,
+    pub velocity: Vec<Vec<Lanes>>,
+    pub acceleration: Vec<Vec<Lanes>>,
+    pub agreement: Vec<Agreement>,
+}
+
+/// How the models and one sensor compare.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Agreement {
+    /// The share of the sensor's velocity over the base that the mean model misses, beyond noise.
+    pub missed: f64,
+    /// The standard error of its displacement over the sensor below, m.
+    pub wander: f64,
+}
+
+impl Residuals {
+    /// `frequency` is the building's first, Hz.
+    pub fn new(
+        mut observer: Observer,
+        readings: &Readings,
+        observations: &Observations,
+        frequency: f64,
+    ) -> Self {
+        let (step, samples) = (observations.step, observations.samples());
+        let mut velocity = vec![vec![Lanes::ZERO; samples]; readings.sensors.len()];
+        let (mut stretch, mut acceleration) = (velocity.clone(), velocity.clone());
+        let mut powers = vec![[0.0; 2]; readings.sensors.len()];
+        for sample in 0..samples {
+            observer.advance();
+            let (time, mut below) = (sample as f64 * step, Lanes::ZERO);
+            for (index, (sensor, channel)) in
+                readings.sensors.iter().zip(observations.upper()).enumerate()
+            {
+                let story = &observer.stories[sensor.level - 1];
+                let raw = Lanes::all(readings.at(&sensor.raw, time)) - story.velocity;
+                stretch[index][sample] = raw - below;
+                below = raw;
+                let steady = readings.at(&sensor.steady, time);
+                velocity[index][sample] = Lanes::all(steady) - story.velocity;
+                acceleration[index][sample] =
+                    Lanes::all(channel.motion.acceleration[sample] as f32) - story.acceleration;
+                for (power, value) in
+                    powers[index].iter_mut().zip([velocity[index][sample].mean(), steady])
+                {
+                    *power += f64::from(value * value) / samples as f64;
+                }
+            }
+        }
+        let mut noise_below = readings.base_noise;
+        let compare = |(index, series): (usize, &mut Vec<Lanes>)| {
+            let noise = readings.sensors[index].noise;
+            let density = |other: f64| 2.0 * step * (noise * noise + other * other);
+            let wander = integrate(series, observations, density(noise_below), frequency);
+            noise_below = noise;
+            // Twice what white noise gives on average, since a few long waves make up most of it.
+            let from_noise = 2.0 * density(readings.base_noise) / (TAU * TAU * observations.band.0);
+            let [missed, whole] = powers[index];
+            Agreement {
+                missed: ((missed - from_noise).max(0.0) / whole.max(1e-30)).sqrt().min(1.0),
+                wander,
+            }
+        };
+        let agreement = stretch.iter_mut().enumerate().map(compare).collect();
+        Self { stretch, velocity, acceleration, agreement }
+    }
+}
+
+/// Turns residual velocities into displacements above the corner below which they are mostly noise, and returns
+/// the standard error of that, m. `density` is the one-sided density of the noise in acceleration.
+fn integrate(
+    series: &mut [Lanes],
+    observations: &Observations,
+    density: f64,
+    frequency: f64,
+) -> f64 {
+    let step = observations.step;
+    let bands = slow_octaves(series, step, frequency);
+    let corner = wiener_corner(&bands, density, observations.band.0, 0.5 * frequency);
+    let band_pass = BandPass::new(step, (corner, f64::INFINITY));
+    for lane in 0..LANES {
+        let slope = |sample: usize| {
+            let (before, after) = (sample.saturating_sub(1), (sample + 1).min(series.len() - 1));
+            (series[after].at(lane) - series[before].at(lane)) / (2.0 * step)
+        };
+        let displacement =
+            band_pass.displacement(&(0..series.len()).map(slope).collect::<Vec<_>>());
+        series.iter_mut().zip(displacement).for_each(|(value, found)| value.0[lane] = found as f32);
+    }
+    let circular = TAU * corner;
+    let from_noise = density / (3.0 * TAU * circular * circular * circular);
+    let at_corner = bands.iter().rfind(|band| band.frequency > 0.5 * corner).map_or(0.0, |band| {
+        (band.density - density / square(TAU * band.frequency)).max(0.0) * corner / square(circular)
+    });
+    (from_noise + AT_CORNER * at_corner).sqrt()
+}
+
+fn square(value: f64) -> f64 {
+    value * value
+}
+
+struct Octave {
+    /// At its middle, Hz.
+    frequency: f64,
+    /// One-sided, of velocity.
+    density: f64,
+    coefficients: f64,
+}
+
+/// The octaves below `frequency`, highest first.
+fn slow_octaves(series: &[Lanes], step: f64, frequency: f64) -> Vec<Octave> {
+    let mut middle = 0.5f64.sqrt() / step;
+    let octave = |values: Vec<Lanes>| {
+        middle *= 0.5;
+        let coefficients = values.len() as f64;
+        let density = 2.0 * step * f64::from(dot(&values, &values).mean()) / coefficients;
+        Octave { frequency: middle, density, coefficients }
+    };
+    octaves(series.to_vec())
+        .into_iter()
+        .map(octave)
+        .filter(|octave| octave.frequency < 0.7 * frequency)
+        .collect()
+}
+
+/// A model errs by steps in displacement, whose velocity is white, while integrated noise grows as 1/f².
+/// This is the most likely frequency at which the two are equal, Hz.
+fn wiener_corner(octaves: &[Octave], density: f64, lowest: f64, highest: f64) -> f64 {
+    let cost = |corner: f64| -> f64 {
+        let term = |octave: &Octave| {
+            let expected =
+                density / square(TAU * corner) + density / square(TAU * octave.frequency);
+            octave.coefficients.min(16.0) * (libm::log(expected) + octave.density / expected)
+        };
+        octaves.iter().filter(|octave| octave.frequency > 0.5 * lowest).map(term).sum()
+    };
+    let corners = std::iter::successors(Some(lowest), |corner| {
+        Some(corner * 1.2).filter(|&next| next < highest)
+    });
+    let costs = corners.map(|corner| (cost(corner), corner)).filter(|(cost, _)| cost.is_finite());
+    costs.min_by(|left, right| left.0.total_cmp(&right.0)).map_or(lowest, |best| best.1)
+}

@@ -1,0 +1,164 @@
+//! Runs the final models through the whole record, and gathers what they did.
+
+use super::correction::{Gains, Moments, moments};
+use super::lanes::LANES;
+use super::observer::{Clock, Observer, tie};
+use super::readings::Readings;
+use super::residuals::{Agreement, Residuals};
+use super::stick::Stick;
+use super::trace::trace;
+use crate::estimation::{Histories, Sample};
+use crate::records::{Motion, Observations};
+use nalgebra::DMatrix;
+use rayon::prelude::*;
+
+pub const MODELS: usize = 8 * LANES;
+/// How many of them the covariances are taken from.
+const GAIN_MODELS: usize = 4 * LANES;
+/// What the batches that run at once may take, however many threads there are.
+const MOST_BYTES: usize = 200 << 20;
+/// The error that all models share, as a share of each story's drift, and the share of the height that it spans.
+const DRIFT_ERROR: f64 = 0.05;
+const DRIFT_REACH: f64 = 0.2;
+/// The same for floor accelerations.
+const ACCELERATION_ERROR: f64 = 0.1;
+const ACCELERATION_REACH: f64 = 0.15;
+
+/// The memory that one batch takes.
+pub fn batch_bytes(stories: usize, observations: &Observations) -> usize {
+    observations.samples() * (12 * stories + 4 * LANES * (3 * observations.upper().len() + 2))
+}
+
+/// What [`MODELS`] models did, once all have been added.
+pub struct Response {
+    pub samples: Vec<Sample>,
+    /// Their mean.
+    pub histories: Histories,
+    /// With each upper sensor.
+    pub agreement: Vec<Agreement>,
+}
+
+impl Response {
+    pub fn new(stories: usize, observations: &Observations) -> Self {
+        let zeros = |rows: usize| vec![vec![0.0; observations.samples()]; rows];
+        Self {
+            samples: Vec::new(),
+            histories: Histories {
+                displacement: zeros(stories + 1),
+                acceleration: zeros(stories + 1),
+                shear: zeros(stories),
+            },
+            agreement: vec![Agreement::default(); observations.upper().len()],
+        }
+    }
+
+    fn add(&mut self, means: &[[f32; 3]], agreement: &[Agreement], base: &Motion) {
+        let share = LANES as f64 / MODELS as f64;
+        let Histories { displacement, acceleration, shear } = &mut self.histories;
+        for (sample, means) in means.chunks(shear.len()).enumerate() {
+            acceleration[0][sample] += share * base.acceleration[sample];
+            for (story, means) in means.iter().enumerate() {
+                displacement[story + 1][sample] += share * f64::from(means[0]);
+                acceleration[story + 1][sample] += share * f64::from(means[1]);
+                shear[story][sample] += share * f64::from(means[2]);
+            }
+        }
+        for (total, agreement) in self.agreement.iter_mut().zip(agreement) {
+            total.missed += share * agreement.missed;
+            total.wander += share * agreement.wander;
+        }
+    }
+}
+
+/// One motion of the base, and models like `typical` to run under it.
+pub struct Replay<'a> {
+    pub observations: &'a Observations,
+    pub readings: &'a Readings,
+    pub base: &'a Motion,
+    pub typical: &'a Stick<'a>,
+}
+
+impl Replay<'_> {
+    pub fn run(&self, sticks: &[Stick], response: &mut Response) {
+        let gains = self.gains(&sticks[..sticks.len().min(GAIN_MODELS)]);
+        let closing = self.samples_in(2.0).min(self.observations.samples().div_ceil(4));
+        let batch = |observer: Observer, residuals: Residuals| {
+            (trace(observer, &residuals, &gains, self.base, closing), residuals.agreement)
+        };
+        for (trace, agreement) in self.batches(sticks, &batch) {
+            response.add(&trace.means, &agreement, self.base);
+            response.samples.extend((0..LANES).map(|lane| trace.sample(lane, self.base)));
+        }
+    }
+
+    fn samples_in(&self, periods: f64) -> usize {
+        (periods * self.typical.period() / self.observations.step).ceil() as usize
+    }
+
+    /// What `work` makes of each batch, in order. Its observer is at the start of the record.
+    fn batches<T: Send>(
+        &self,
+        sticks: &[Stick],
+        work: &(impl Fn(Observer, Residuals) -> T + Sync),
+    ) -> impl Iterator<Item = T> {
+        let Self { observations, readings, typical, .. } = *self;
+        let clock = Clock { start: 0.0, step: observations.step, samples: observations.samples() };
+        let batch = move |sticks: &[Stick]| {
+            let observer = Observer::new(sticks, readings, tie(typical), clock);
+            let residuals =
+                Residuals::new(observer.clone(), readings, observations, 1.0 / typical.period());
+            work(observer, residuals)
+        };
+        let at_once = (MOST_BYTES / batch_bytes(typical.heights.len(), observations).max(1)).max(1);
+        sticks
+            .chunks(at_once * LANES)
+            .flat_map(move |group| group.par_chunks(LANES).map(batch).collect::<Vec<_>>())
+    }
+
+    /// The gains of drift and of acceleration.
+    fn gains(&self, sticks: &[Stick]) -> [Gains; 2] {
+        let sensors = &self.readings.sensors;
+        if sensors.is_empty() {
+            return [Gains::none(), Gains::none()];
+        }
+        let (stories, samples) = (self.typical.heights.len(), self.observations.samples());
+        let most_windows = (1_000_000 / (stories * sensors.len())).min(200);
+        let window = self.samples_in(0.5).max(samples.div_ceil(most_windows));
+        let batch = |observer: Observer, residuals: Residuals| {
+            moments(observer, &residuals, samples, window)
+        };
+        let add = |mut total: [Vec<Moments>; 2], batch: [Vec<Moments>; 2]| {
+            total
+                .iter_mut()
+                .flatten()
+                .zip(batch.iter().flatten())
+                .for_each(|(total, next)| total.add(next, 1.0));
+            total
+        };
+        let [drift, acceleration] = self.batches(sticks, &batch).reduce(add).unwrap_or_default();
+        let reads = |within: &dyn Fn(usize, usize) -> bool| {
+            DMatrix::from_fn(sensors.len(), stories, |sensor, story| {
+                f64::from(within(sensor, story))
+            })
+        };
+        let spans = reads(&|sensor, story| {
+            sensors.partition_point(|sensor| sensor.level <= story) == sensor
+        });
+        let levels = reads(&|sensor, story| sensors[sensor].level == story + 1);
+        let correlation = |reach: f64| {
+            DMatrix::from_fn(stories, stories, |row, column| {
+                libm::exp(-(row.abs_diff(column) as f64) / (reach * stories as f64))
+            })
+        };
+        [
+            Gains::new(&drift, window, &spans, &correlation(DRIFT_REACH), DRIFT_ERROR),
+            Gains::new(
+                &acceleration,
+                window,
+                &levels,
+                &correlation(ACCELERATION_REACH),
+                ACCELERATION_ERROR,
+            ),
+        ]
+    }
+}

@@ -1,0 +1,125 @@
+//! The corrected response of sixteen models: their peaks, and their mean histories.
+
+use super::correction::Gains;
+use super::lanes::Lanes;
+use super::observer::Observer;
+use super::residuals::Residuals;
+use crate::estimation::{Growth, Sample, checkpoint_ends};
+use crate::records::Motion;
+use crate::signal::peak;
+use std::sync::Arc;
+
+/// The largest sizes so far at one story and the level above it.
+#[derive(Debug, Clone, Copy, Default)]
+struct Peaks {
+    /// As a ratio.
+    drift: Lanes,
+    displacement: Lanes,
+    velocity: Lanes,
+    acceleration: Lanes,
+    shear: Lanes,
+}
+
+pub struct Trace {
+    /// As `[checkpoint][story]`.
+    peaks: Vec<Vec<Peaks>>,
+    /// The mean drift ratio over the closing samples.
+    left: Vec<Lanes>,
+    /// The mean displacement, acceleration and shear, as `[sample × stories + story]`.
+    pub means: Vec<[f32; 3]>,
+    unit_mass: f64,
+}
+
+/// `gains` are those of drift and of acceleration; the second serves velocity too.
+#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub fn trace(
+    mut observer: Observer,
+    residuals: &Residuals,
+    gains: &[Gains; 2],
+    base: &Motion,
+    closing: usize,
+) -> Trace {
+    let (stories, samples) = (observer.stories.len(), base.velocity.len());
+    let [mut drift, mut velocity, mut acceleration, mut left] =
+        [(); 4].map(|()| vec![Lanes::ZERO; stories]);
+    let mut running = vec![Peaks::default(); stories];
+    let (mut peaks, mut means) = (Vec::new(), Vec::with_capacity(stories * samples));
+    let mut start = 0;
+    for end in checkpoint_ends(samples) {
+        for sample in start..end {
+            observer.advance();
+            let mut overturning = Lanes::ZERO;
+            for (index, story) in observer.stories.iter().enumerate() {
+                drift[index] = story.drift;
+                velocity[index] = story.velocity + base.velocity[sample] as f32;
+                acceleration[index] = story.acceleration;
+                overturning += story.shear * story.height;
+            }
+            gains[0].correct(&mut drift, &residuals.stretch, sample);
+            gains[1].correct(&mut velocity, &residuals.velocity, sample);
+            gains[1].correct(&mut acceleration, &residuals.acceleration, sample);
+            let mut displacement = Lanes::ZERO;
+            for (index, story) in observer.stories.iter().enumerate() {
+                let sway = if index == 0 { observer.soil[0] * story.shear } else { Lanes::ZERO };
+                let ratio =
+                    (drift[index] - sway) * (1.0 / story.height) - observer.soil[1] * overturning;
+                displacement += drift[index];
+                let peaks = &mut running[index];
+                peaks.drift = peaks.drift.max(ratio.abs());
+                peaks.displacement = peaks.displacement.max(displacement.abs());
+                peaks.velocity = peaks.velocity.max(velocity[index].abs());
+                peaks.acceleration = peaks.acceleration.max(acceleration[index].abs());
+                peaks.shear = peaks.shear.max(story.shear.abs());
+                let shear = story.shear.mean() * observer.unit_mass as f32;
+                means.push([displacement.mean(), acceleration[index].mean(), shear]);
+                if sample + closing >= samples {
+                    left[index] += ratio * (1.0 / closing as f32);
+                }
+            }
+        }
+        start = end;
+        peaks.push(running.clone());
+    }
+    Trace { peaks, left, means, unit_mass: observer.unit_mass }
+}
+
+impl Trace {
+    /// Its weight is yet to be set.
+    pub fn sample(&self, lane: usize, base: &Motion) -> Sample {
+        let last = &self.peaks[self.peaks.len() - 1];
+        let stories =
+            |field: fn(&Peaks) -> Lanes| last.iter().map(move |peaks| field(peaks).at(lane));
+        let levels = |base: f64, field| std::iter::once(base).chain(stories(field)).collect();
+        Sample {
+            drift: stories(|peaks| peaks.drift).collect(),
+            displacement: levels(0.0, |peaks| peaks.displacement),
+            acceleration: levels(peak(&base.acceleration), |peaks| peaks.acceleration),
+            velocity: levels(peak(&base.velocity), |peaks| peaks.velocity),
+            shear: stories(|peaks| peaks.shear).map(|shear| shear * self.unit_mass).collect(),
+            residual_drift: self.left.iter().map(|left| left.at(lane).abs()).collect(),
+            growth: Some(Arc::new(self.growth(lane, &base.acceleration))),
+            ..Sample::default()
+        }
+    }
+
+    fn growth(&self, lane: usize, base: &[f64]) -> Growth {
+        let share = |part: f64, whole: f64| if whole > 0.0 { (part / whole) as f32 } else { 1.0 };
+        let last = &self.peaks[self.peaks.len() - 1];
+        let shares = |field: fn(&Peaks) -> Lanes, now: &[Peaks]| -> Vec<f32> {
+            now.iter()
+                .zip(last)
+                .map(|(now, last)| share(field(now).at(lane), field(last).at(lane)))
+                .collect()
+        };
+        let mut growth = Growth::default();
+        let (whole, mut reached, mut start) = (peak(base), 0.0, 0);
+        for (now, end) in self.peaks.iter().zip(checkpoint_ends(base.len())) {
+            (reached, start) = (peak(&base[start..end]).max(reached), end);
+            growth.drift.push(shares(|peaks| peaks.drift, now));
+            growth.acceleration.push(
+                [vec![share(reached, whole)], shares(|peaks| peaks.acceleration, now)].concat(),
+            );
+        }
+        growth
+    }
+}

@@ -1,0 +1,61 @@
+//! An orthogonal wavelet transform, which sorts a series by octave and by time.
+
+use super::lanes::Lanes;
+
+/// Daubechies' low-pass filter with four vanishing moments.
+const LOW_PASS: [f32; 8] = [
+    0.230_377_81,
+    0.714_846_57,
+    0.630_880_8,
+    -0.027_983_77,
+    -0.187_034_81,
+    0.030_841_382,
+    0.032_883_01,
+    -0.010_597_402,
+];
+/// The fewest coefficients from which an octave's variance can be told.
+const SHORTEST: usize = 4;
+
+/// The coefficients of each octave, highest first. The series is taken to repeat, once its trend is gone.
+pub fn octaves(mut series: Vec<Lanes>) -> Vec<Vec<Lanes>> {
+    join_ends(&mut series);
+    let mut octaves = Vec::new();
+    while series.len() >= 2 * SHORTEST {
+        let (smooth, detail) = split(series);
+        octaves.push(detail);
+        series = smooth;
+    }
+    octaves
+}
+
+/// Subtracts the line through the means of the first and the last tenth, which an offset in a record leaves.
+#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn join_ends(series: &mut [Lanes]) {
+    let (count, tenth) = (series.len(), series.len().div_ceil(10));
+    let mut rise = Lanes::ZERO;
+    for index in 0..tenth {
+        rise += series[count - 1 - index] - series[index];
+    }
+    let slope = rise / (tenth * (count - tenth)).max(1) as f32;
+    for (index, value) in series.iter_mut().enumerate() {
+        *value = *value - slope * index as f32;
+    }
+}
+
+#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn split(mut series: Vec<Lanes>) -> (Vec<Lanes>, Vec<Lanes>) {
+    let half = series.len() / 2;
+    series.extend_from_within(..LOW_PASS.len());
+    let (mut smooth, mut detail) =
+        (Vec::with_capacity(half + LOW_PASS.len()), Vec::with_capacity(half));
+    for window in series.windows(LOW_PASS.len()).step_by(2).take(half) {
+        let (mut low, mut high) = (Lanes::ZERO, Lanes::ZERO);
+        for tap in 0..LOW_PASS.len() {
+            low += window[tap] * LOW_PASS[tap];
+            high += window[tap] * (LOW_PASS[7 - tap] * if tap % 2 == 0 { 1.0 } else { -1.0 });
+        }
+        smooth.push(low);
+        detail.push(high);
+    }
+    (smooth, detail)
+}
