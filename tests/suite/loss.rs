@@ -1,1 +1,0 @@
-//! Tests of loss through the command line.
