@@ -36,7 +36,9 @@ pub fn channel_value(sample: &Sample, channel: &Channel, height: f64) -> Option<
         Measure::Velocity => at(&sample.velocity, 0),
         Measure::RoofDrift => sample.displacement.last().map(|roof| roof / height),
         Measure::GroundAcceleration => sample.acceleration.first().copied(),
-        Measure::ParkAng | Measure::ShearRatio | Measure::Other(_) => None,
+        Measure::ParkAng => at(&sample.padi, 0),
+        Measure::ShearRatio => at(&sample.shear_ratio, 0),
+        Measure::Other(_) => None,
     }
 }
 

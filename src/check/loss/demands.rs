@@ -4,12 +4,14 @@ use super::blocks::DEMANDS;
 use super::pelicun::DemandFile;
 use super::{Builder, MISSING_DEMAND};
 use crate::check::{Blocks, Checker, codes};
+use crate::ir::Direction;
+use crate::ir::building::{Building, Frame};
 use crate::ir::loss::{Channel, Demand, DemandSource, Measure};
-use crate::ir::{Direction, building::Building};
 use crate::probability::Uncertain;
 use crate::schema::{Dimension, Fields, Series};
 use crate::source::{Diagnostic, Place};
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// Beyond any drift that a building survives.
 pub const DOUBTFUL_DRIFT: f64 = 0.2;
@@ -26,6 +28,8 @@ pub struct Supply {
     origin: Origin,
     /// `None` where nothing tells.
     pub stories: Option<usize>,
+    /// Those whose response will be estimated.
+    pub frames: Vec<(Direction, Arc<Frame>)>,
     channels: BTreeMap<Channel, usize>,
     /// By channels and the bits of the factor.
     demands: BTreeMap<(Vec<usize>, u64), usize>,
@@ -118,7 +122,10 @@ impl Supply {
             }
             (None, None) => (Origin::Absent, None),
         };
-        Self { origin, stories, channels: BTreeMap::new(), demands: BTreeMap::new() }
+        let frame =
+            |&direction: &Direction| Some((direction, building?.along(direction).frame.clone()?));
+        let frames = directions.iter().filter_map(frame).collect();
+        Self { origin, stories, frames, channels: BTreeMap::new(), demands: BTreeMap::new() }
     }
 
     /// With no channel yet.
@@ -154,6 +161,10 @@ impl Supply {
         match (measure, &self.origin) {
             (Measure::Other(_), Origin::File(file, _)) => file.locations(measure),
             _ if measure.is_of_building() => vec![0],
+            _ if measure.is_by_member() => {
+                (0..self.frames.iter().map(|(_, frame)| frame.members().len()).max().unwrap_or(1))
+                    .collect()
+            }
             _ => (usize::from(!measure.is_by_level())..=stories).collect(),
         }
     }
@@ -166,9 +177,13 @@ impl Supply {
             Origin::Absent | Origin::Faulty => false,
             Origin::File(file, _) => file.column(channel).is_some(),
             Origin::Given(fields) => within && given_value(fields, channel).is_some(),
+            Origin::Estimated(_) if channel.measure.is_by_member() => {
+                self.frames.iter().any(|(direction, frame)| {
+                    *direction == channel.direction && channel.location < frame.members().len()
+                })
+            }
             Origin::Estimated(directions) => {
-                let estimated = !matches!(channel.measure, Measure::Other(_))
-                    && !channel.measure.is_by_member();
+                let estimated = !matches!(channel.measure, Measure::Other(_));
                 within && estimated && directions.contains(&channel.direction)
             }
         }
@@ -194,13 +209,28 @@ impl Supply {
     fn remedy(&self, want: &Want) -> String {
         let beyond = self.stories.filter(|&stories| want.location > stories);
         match (&self.origin, beyond) {
-            (Origin::Absent | Origin::Faulty, _) => "add a `building` with sensors, or a `demands` block".into(),
-            _ if want.measure.is_by_member() => "this is a demand on a frame's members: give the building a frame and the inventory `members`".into(),
-            (Origin::File(file, _), _) => format!("add the column `{}` to {}", super::pelicun::heading(want), file.name),
-            (_, Some(stories)) => format!("the number of stories is {stories}; only what stands on the roof and feels its motion may be on story {}", stories + 1),
-            _ if matches!(want.measure, Measure::Other(_)) => "only a demand file can give this type: `demands { file = \"…\" }`".into(),
-            (Origin::Given(_), _) => format!("give `{}` in the `demands` block", field_name(&want.measure, Direction::X)),
-            (Origin::Estimated(_), _) => "add sensors in that direction, or change the `direction`".into(),
+            (Origin::Absent | Origin::Faulty, _) => {
+                "add a `building` with sensors, or a `demands` block".into()
+            }
+            _ if want.measure.is_by_member() => {
+                "this is a demand on a frame's members: give the building a `frame`".into()
+            }
+            (Origin::File(file, _), _) => {
+                format!("add the column `{}` to {}", super::pelicun::heading(want), file.name)
+            }
+            (_, Some(stories)) => format!(
+                "the number of stories is {stories}; only what stands on the roof and feels its motion may be on story {}",
+                stories + 1
+            ),
+            _ if matches!(want.measure, Measure::Other(_)) => {
+                "only a demand file can give this type: `demands { file = \"…\" }`".into()
+            }
+            (Origin::Given(_), _) => {
+                format!("give `{}` in the `demands` block", field_name(&want.measure, Direction::X))
+            }
+            (Origin::Estimated(_), _) => {
+                "add sensors in that direction, or change the `direction`".into()
+            }
         }
     }
 }
@@ -247,7 +277,8 @@ fn given_value(fields: &Fields, channel: &Channel) -> Option<Uncertain> {
 impl Want {
     pub fn label(&self) -> String {
         let place = match &self.measure {
-            measure if measure.is_of_building() || measure.is_by_member() => String::new(),
+            measure if measure.is_of_building() => String::new(),
+            measure if measure.is_by_member() => format!(", member {}", self.location + 1),
             measure if measure.is_by_level() => format!(", level {}", self.location),
             _ => format!(", story {}", self.location),
         };
@@ -260,7 +291,12 @@ impl Builder<'_, '_> {
     /// The index of a demand in the model. `user` names what needs it, for the message if it is missing.
     pub(super) fn demand(&mut self, want: &Want, user: &str, place: Place) -> Option<usize> {
         let channels = self.channels(want, user, place)?;
-        Some(self.largest(channels, want.factor, want.label(), place))
+        let label = if want.measure.is_by_member() {
+            format!("{}, {user}", want.measure.name())
+        } else {
+            want.label()
+        };
+        Some(self.largest(channels, want.factor, label, place))
     }
 
     /// The largest of a measure anywhere in the building.

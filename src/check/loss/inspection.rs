@@ -149,6 +149,16 @@ impl Builder<'_, '_> {
         if !all(&|group| group.assembly == self.model.groups[groups[0]].assembly) {
             self.require(fields, "component", "the inventory holds several")?;
         }
+        if fields.is_given("member") && groups.len() > 1 {
+            let message = "more than one member has this name";
+            let remedy = "add its `direction`, and keep columns and beams in separate inventories";
+            return self.fault(
+                codes::CONFLICT,
+                message,
+                (fields.place_of("member"), "is ambiguous"),
+                remedy,
+            );
+        }
         Some(groups)
     }
 

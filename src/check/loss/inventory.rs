@@ -1,66 +1,22 @@
 //! The `inventory` block: expands types, stories and directions into groups.
 
+use super::Builder;
 use super::assembly::{Facing, Template, add_total_loss, direction};
 use super::blocks::{ASSEMBLY, CATALOG, INVENTORY};
-use super::demands::Want;
-use super::pelicun::Catalog;
-use super::{Builder, MISSING_DEMAND};
+use super::placement::{Library, Placement, location};
 use crate::check::{Block, Blocks, codes};
 use crate::ir::Direction;
+use crate::ir::building::MemberKind;
 use crate::ir::loss::{Capacity, Curve, Demand, Division, Group, Inventory, UnitCosts};
-use crate::probability::{Operator, Uncertain};
+use crate::probability::Uncertain;
 use crate::schema::{Dimension, Fields, Series};
-use crate::source::Place;
-use std::collections::BTreeMap;
-
-const MOST_GROUPS: usize = 10_000;
-/// Bounds the memory of a batch: the damage states that can be occupied at once, over all groups.
-const MOST_HITS: usize = 40_000;
-const MOST_UNITS: f64 = 1e9;
-
-/// The types that inventories can name. A faulty one is `None`.
-#[derive(Default)]
-pub struct Library<'b> {
-    assemblies: Vec<(&'b str, Option<Template>)>,
-    catalogs: Vec<(&'b str, Option<Catalog>)>,
-    /// The index in the model of each type in use, by its catalog and name.
-    used: BTreeMap<(String, String), usize>,
-    hits: usize,
-    /// Of the replacement cost, in all inventories.
-    shares: f64,
-}
-
-/// Some quantity of one type on one story.
-pub struct Placement<'p> {
-    pub template: &'p Template,
-    /// Empty for an `assembly` block.
-    pub catalog: &'p str,
-    /// Tells it from the inventory's other placements of the same story.
-    pub key: String,
-    /// What to call it in the report, and in a message.
-    pub label: &'p str,
-    pub user: &'p str,
-    pub place: Place,
-    pub story: usize,
-    pub direction: Option<Direction>,
-    /// In SI.
-    pub quantity: Uncertain,
-    pub division: Division,
-}
 
 impl Builder<'_, '_> {
     pub(super) fn inventories(&mut self, blocks: &Blocks) {
-        let mut library = Library {
-            assemblies: blocks
-                .of(&ASSEMBLY)
-                .map(|it| (it.name.text.as_str(), self.assembly(it)))
-                .collect(),
-            catalogs: blocks
-                .of(&CATALOG)
-                .map(|it| (it.name.text.as_str(), self.catalog(it)))
-                .collect(),
-            ..Library::default()
-        };
+        let mut library = Library::new(
+            blocks.of(&ASSEMBLY).map(|it| (it.name.text.as_str(), self.assembly(it))).collect(),
+            blocks.of(&CATALOG).map(|it| (it.name.text.as_str(), self.catalog(it))).collect(),
+        );
         for block in blocks.of(&INVENTORY) {
             self.note_money(&block.fields, "inspection_cost");
             self.model.inventories.push(Inventory {
@@ -107,7 +63,8 @@ impl Builder<'_, '_> {
         let (name, catalog) = (library.catalogs[index].0, library.catalogs[index].1.take()?);
         let done = self.correlate(fields, catalog.correlation()).and_then(|()| {
             if fields.is_given("file") {
-                let given = ["component", "stories", "quantity", "share", "blocks", "direction"];
+                let given =
+                    ["component", "stories", "quantity", "share", "blocks", "direction", "members"];
                 self.refuse(fields, &given, "the `file` says what there is and where");
                 return self.component_file(fields, (name, &catalog), library);
             }
@@ -249,6 +206,9 @@ impl Builder<'_, '_> {
     ) -> Option<()> {
         let (fields, name) = (&block.fields, &block.name.text);
         let stories = self.stories(fields, template.measure.is_of_building())?;
+        if fields.is_given("members") {
+            return self.member_inventory(fields, (template, catalog), &stories, library);
+        }
         let (amounts, division) = self.amounts(fields, template, stories.len())?;
         if fields.is_given("share") {
             self.count_shares(fields, &amounts, library)?;
@@ -266,8 +226,83 @@ impl Builder<'_, '_> {
                     place,
                     story,
                     direction,
+                    member: None,
                     quantity,
                     division,
+                };
+                self.place(placement, library)?;
+            }
+        }
+        Some(())
+    }
+
+    /// One group for each member of the chosen kind, in each frame.
+    fn member_inventory(
+        &mut self,
+        fields: &Fields,
+        (template, catalog): (&Template, &str),
+        stories: &[usize],
+        library: &mut Library,
+    ) -> Option<()> {
+        self.refuse(fields, &["share", "blocks"], "each member is one unit");
+        let kind = match fields.choice("members")? {
+            "columns" => Some(MemberKind::Column),
+            "beams" => Some(MemberKind::Beam),
+            _ => None,
+        };
+        let along = fields.choice("direction").and_then(direction);
+        let mut frames = self.supply.frames.clone();
+        frames.retain(|(direction, _)| along.is_none_or(|along| along == *direction));
+        let place = fields.place_of("members");
+        if frames.is_empty() {
+            let message = "there is no frame whose members could be damaged";
+            let remedy = "give the building a `frame` in a direction that has sensors, or place the inventory by `stories` and `quantity`";
+            return self.fault(super::MISSING_DEMAND, message, (place, "needs a frame"), remedy);
+        }
+        let top = self.supply.stories?;
+        if let Some(story) = stories.iter().find(|&&story| story > top) {
+            let message =
+                format!("there are no members on story {story}, as the number of stories is {top}");
+            return self.fault(
+                codes::OUT_OF_RANGE,
+                message,
+                (fields.place_of("stories"), "above the roof"),
+                "a beam belongs to the story below it",
+            );
+        }
+        let amounts = if fields.is_given("quantity") {
+            self.amounts(fields, template, stories.len())?.0
+        } else {
+            vec![template.assembly.per.into(); stories.len()]
+        };
+        for (direction, frame) in &frames {
+            let count = frame.geometry.count;
+            for (index, member) in frame
+                .members()
+                .iter()
+                .enumerate()
+                .filter(|(_, it)| kind.is_none_or(|kind| it.kind == kind))
+            {
+                let Some(position) = stories.iter().position(|&story| story == member.story) else {
+                    continue;
+                };
+                let label = if frames.len() > 1 {
+                    format!("{}, {}", member.label, direction.name())
+                } else {
+                    member.label.clone()
+                };
+                let placement = Placement {
+                    template,
+                    catalog,
+                    key: member.label.clone(),
+                    label: &label,
+                    user: &label,
+                    place,
+                    story: member.story,
+                    direction: Some(*direction),
+                    member: Some((index, member.label.rsplit(' ').next()?)),
+                    quantity: amounts[position].clone().times(count as f64),
+                    division: Division::Blocks(count as u32),
                 };
                 self.place(placement, library)?;
             }
@@ -302,7 +337,15 @@ impl Builder<'_, '_> {
     /// An inventory whose damage factors are known: the damaged share follows them exactly.
     fn stated_inventory(&mut self, block: &Block, library: &mut Library) -> Option<()> {
         let (fields, name) = (&block.fields, &block.name.text);
-        let idle = ["component", "file", "blocks", "direction", "correlation", "inspection_cost"];
+        let idle = [
+            "component",
+            "file",
+            "blocks",
+            "direction",
+            "members",
+            "correlation",
+            "inspection_cost",
+        ];
         self.refuse(fields, &idle, "the `damage_factor` is stated outright");
         self.require(fields, "share", "a `damage_factor` is a share of the element's value")?;
         let stories = self.stories(fields, false)?;
@@ -333,114 +376,4 @@ impl Builder<'_, '_> {
         }
         Some(())
     }
-
-    /// Adds a group to the inventory that is being checked.
-    pub(super) fn place(&mut self, placement: Placement, library: &mut Library) -> Option<()> {
-        let Placement { template, story, place, user, .. } = placement;
-        let direction = placement.direction.filter(|_| template.facing != Facing::Nondirectional);
-        if let Some(stories) = self.supply.stories.filter(|&stories| story > stories + 1) {
-            let message =
-                format!("{user} is on story {story}, but the number of stories is {stories}");
-            return self.fault(
-                MISSING_DEMAND,
-                message,
-                (place, "above the roof"),
-                "correct its stories",
-            );
-        }
-        let want = Want {
-            measure: template.measure.clone(),
-            dimension: template.demand_dimension,
-            location: location(template, story),
-            direction,
-            factor: if direction.is_none() { template.nondirectional_factor } else { 1.0 },
-        };
-        let demand = self.demand(&want, user, place)?;
-        let facing = direction.map_or(String::new(), |direction| format!(", {}", direction.name()));
-        let level = if self.supply.stories.is_some_and(|top| story > top) {
-            "roof".into()
-        } else {
-            format!("story {story}")
-        };
-        let inventory = self.model.inventories.len() - 1;
-        let group = Group {
-            key: format!(
-                "inventory.{}/{}/{story}{facing}",
-                self.model.inventories[inventory].name, placement.key
-            ),
-            label: format!("{}, {level}{facing}", placement.label),
-            inventory,
-            assembly: self.take_into_use(template, placement.catalog, library),
-            story,
-            direction,
-            member: None,
-            demand,
-            shear: None,
-            quantity: placement.quantity.combine(Operator::Divide, template.assembly.per.into()),
-            division: placement.division,
-        };
-        self.add_group(group, place, library)
-    }
-
-    fn take_into_use(
-        &mut self,
-        template: &Template,
-        catalog: &str,
-        library: &mut Library,
-    ) -> usize {
-        *library.used.entry((catalog.into(), template.assembly.name.clone())).or_insert_with(|| {
-            let mut currencies = template.currencies.clone();
-            currencies.dedup_by_key(|(currency, _)| *currency);
-            currencies
-                .into_iter()
-                .for_each(|(currency, place)| self.note_currency(currency, place));
-            self.model.assemblies.push(template.assembly.clone());
-            self.model.assemblies.len() - 1
-        })
-    }
-
-    fn add_group(&mut self, group: Group, place: Place, library: &mut Library) -> Option<()> {
-        if group.quantity.constant() == Some(0.0) {
-            return Some(());
-        }
-        let largest = [-6.0, 6.0]
-            .map(|score| group.quantity.evaluate(&|_| score))
-            .into_iter()
-            .fold(0.0, f64::max);
-        if group.division == Division::Units && largest > MOST_UNITS {
-            let message = format!("`{}` can have more than {MOST_UNITS:.0e} units", group.label);
-            return self.fault(
-                codes::LIMIT,
-                message,
-                (place, "too many"),
-                "check the quantity's unit and the assembly's `per`",
-            );
-        }
-        let was_full = self.model.groups.len() > MOST_GROUPS || library.hits > MOST_HITS;
-        library.hits += self.model.assemblies[group.assembly]
-            .states
-            .len()
-            .min(group.division.units(largest) as usize);
-        if !was_full {
-            self.model.groups.push(group);
-        }
-        if !was_full && (self.model.groups.len() > MOST_GROUPS || library.hits > MOST_HITS) {
-            let message = format!(
-                "the inventories expand to more than {MOST_GROUPS} locations, or {MOST_HITS} with their states"
-            );
-            return self.fault(
-                codes::LIMIT,
-                message,
-                (place, "passes the limit"),
-                "merge inventories of the same type",
-            );
-        }
-        (!was_full).then_some(())
-    }
-}
-
-/// The story or level whose demand a placement on this story feels.
-fn location(template: &Template, story: usize) -> usize {
-    let location = story as i64 + template.offset - i64::from(template.measure.is_by_level());
-    if template.measure.is_of_building() { 0 } else { location.max(0) as usize }
 }

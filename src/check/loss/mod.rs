@@ -9,6 +9,7 @@ mod inspection;
 mod inventory;
 mod pelicun;
 mod performance;
+mod placement;
 mod selection;
 
 use super::{Blocks, Checker, codes};

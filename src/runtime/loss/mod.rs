@@ -79,6 +79,26 @@ pub fn run(
     Ok(report)
 }
 
+/// The headline figures alone, quickly, for a record that is still arriving. Inspections are left out.
+pub fn brief(
+    scenario: &Scenario,
+    response: &Response,
+    simulations: usize,
+) -> Result<LossReport, Halt> {
+    let (model, sampler) = (&scenario.loss, scenario.run.sampler);
+    if !is_wanted(scenario) {
+        return Ok(LossReport::default());
+    }
+    let posterior = estimated(scenario, &response.posterior)?;
+    let picks = Picks::new(model, &posterior, sampler, simulations.max(1));
+    let engine = Engine::new(model, posterior, sampler, &picks);
+    let tally = Tally::of(&engine, &|_| ());
+    Ok(LossReport {
+        loss: Some(verdict(&engine, &tally, &mut Vec::new())),
+        ..totals(model, &tally)?
+    })
+}
+
 /// Refuses a response that lacks a demand, which would otherwise read as no damage.
 fn estimated<'a>(
     scenario: &Scenario,
@@ -140,18 +160,26 @@ fn totals(model: &LossModel, tally: &Tally) -> Result<LossReport, Halt> {
     })
 }
 
-fn details(engine: &Engine, tally: &Tally, warnings: &mut Vec<Warning>) -> Loss {
+/// How safe the building is.
+fn verdict(engine: &Engine, tally: &Tally, warnings: &mut Vec<Warning>) -> Loss {
     let model = engine.model;
-    let locations = damage::locations(model, tally);
     let levels = performance::levels(engine, tally, warnings);
-    costs::warn(model, tally, warnings);
     Loss {
         simulations: engine.count,
         currency: model.accounting.currency.map(String::from),
-        terms: performance::terms(model),
         placard: model.placard.map(|placard| performance::placard(placard, &levels)),
         levels,
         outcomes: costs::outcomes(engine, tally),
+        ..Loss::default()
+    }
+}
+
+fn details(engine: &Engine, tally: &Tally, warnings: &mut Vec<Warning>) -> Loss {
+    let model = engine.model;
+    let locations = damage::locations(model, tally);
+    costs::warn(model, tally, warnings);
+    Loss {
+        terms: performance::terms(model),
         likeliest: damage::likeliest(&locations),
         locations,
         costs: model.accounting.priced.then(|| costs::report(engine, tally)),
@@ -160,7 +188,7 @@ fn details(engine: &Engine, tally: &Tally, warnings: &mut Vec<Warning>) -> Loss 
             .as_ref()
             .map(|decision| performance::decision(model, decision, tally)),
         plan: model.plan.map(|plan| inspections::plan(model, plan, tally)),
-        ..Loss::default()
+        ..verdict(engine, tally, warnings)
     }
 }
 

@@ -253,6 +253,12 @@ pub static INVENTORY: BlockKind = BlockKind::named(
             "Overrides the assembly's. With `each`, there is the whole quantity in x and again in y.",
         ),
         Field::optional(
+            "members",
+            Kind::Choice(&["columns", "beams", "all"]),
+            "columns",
+            "Makes each of these members of the frames one unit, which feels its own demands. `quantity` is then that of one member, and one `per` if left out.",
+        ),
+        Field::optional(
             "damage_factor",
             Kind::FRACTION.uncertain().list(),
             "[34.1%, 41.9%]",

@@ -7,7 +7,7 @@ use super::units::unit_of;
 use crate::check::loss::Builder;
 use crate::check::loss::assembly::{Facing, Template};
 use crate::check::loss::blocks::MOST_STORIES;
-use crate::check::loss::inventory::{Library, Placement};
+use crate::check::loss::placement::{Library, Placement};
 use crate::ir::Direction;
 use crate::ir::loss::Division;
 use crate::probability::{Distribution, Uncertain, normal};
@@ -88,6 +88,7 @@ impl Builder<'_, '_> {
                     place,
                     story,
                     direction,
+                    member: None,
                     quantity,
                     division,
                 };
