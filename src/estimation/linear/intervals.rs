@@ -35,14 +35,15 @@ pub struct Trial<'a> {
 impl Trial<'_> {
     /// The peaks of whole trajectories from the Gaussian posterior, for a model that is taken as exact.
     pub fn posterior(&self, smoothed: &ModalResponse) -> Vec<Sample> {
-        self.each(|_, stream| {
+        equally_likely(self.each(|_, stream| {
             self.peaks(&self.observer.modes, &self.observer.draw(smoothed, stream))
-        })
+        }))
     }
 
-    /// The estimate times its ratio of error on each of `count` other buildings.
+    /// The estimate, and the estimate times and over its ratio of error on each of `count` other buildings.
     ///
-    /// They stray further from the declared one the greater its `misfit` to the records.
+    /// They stray further from the declared one the greater its `misfit` to the records. They show how large
+    /// an error can be better than which way it goes, so a bias widens the interval and leaves its middle.
     pub fn bootstrap(&self, pass: Pass, estimate: &Sample, misfit: f64) -> Vec<Sample> {
         let Self { problem, observer, .. } = self;
         let base = problem.observations.base().map(|base| &base.motion.acceleration);
@@ -51,7 +52,7 @@ impl Trial<'_> {
         let draws =
             problem.sampler.draws("reconstruction", &problem.structure.variables(), self.count);
         let noise: Vec<f64> = problem.observations.channels.iter().map(sensor_noise).collect();
-        self.each(|index, stream| {
+        let pairs = self.each(|index, stream| {
             let model = problem.structure.realize(problem.heights, &draws.row(index));
             let other = self.stray(model, misfit, stream);
             let drawn = smoothed.as_ref().map(|smoothed| observer.draw(smoothed, stream));
@@ -60,20 +61,21 @@ impl Trial<'_> {
                 .map_or_else(|| base.map_or(&[][..], Vec::as_slice), ModalResponse::ground);
             let truth = other.respond(ground, problem.observations.step);
             let found = observer.estimate(pass, &self.read(&other, &truth, &noise, stream));
-            scaled(estimate, &self.peaks(&other, &truth), &self.peaks(&observer.modes, &found))
-        })
+            let (truth, found) = (self.peaks(&other, &truth), self.peaks(&observer.modes, &found));
+            [scaled(estimate, &truth, &found), scaled(estimate, &found, &truth)]
+        });
+        equally_likely(pairs.into_iter().flatten().chain([estimate.clone()]).collect())
     }
 
-    fn each(&self, draw: impl Fn(usize, &mut Stream) -> Sample + Sync) -> Vec<Sample> {
+    fn each<T: Send>(&self, draw: impl Fn(usize, &mut Stream) -> T + Sync) -> Vec<T> {
         let problem = self.problem;
         let size = 12 * problem.observations.samples() * (problem.heights.len() + 1);
         let at_once = (MOST_IN_PROGRESS / size).clamp(1, 32);
         let mut samples = Vec::with_capacity(self.count);
         while samples.len() < self.count {
             let batch = (samples.len()..self.count.min(samples.len() + at_once)).into_par_iter();
-            samples.par_extend(batch.map(|index| Sample {
-                weight: 1.0 / self.count as f64,
-                ..draw(index, &mut problem.sampler.stream("reconstruction", index as u64))
+            samples.par_extend(batch.map(|index| {
+                draw(index, &mut problem.sampler.stream("reconstruction", index as u64))
             }));
             (problem.progress)(samples.len() as f64 / self.count as f64);
         }
@@ -132,11 +134,18 @@ impl Trial<'_> {
     }
 }
 
-/// Each peak of `estimate` times the true over the found one.
+fn equally_likely(mut samples: Vec<Sample>) -> Vec<Sample> {
+    let weight = 1.0 / samples.len() as f64;
+    samples.iter_mut().for_each(|sample| sample.weight = weight);
+    samples
+}
+
+/// Each peak of `estimate` times that of `truth` over that of `found`.
 fn scaled(estimate: &Sample, truth: &Sample, found: &Sample) -> Sample {
     let scale = |peaks: fn(&Sample) -> &[f64]| {
         let ratios = peaks(truth).iter().zip(peaks(found));
-        let ratios = ratios.map(|(truth, &found)| if found > 0.0 { truth / found } else { 1.0 });
+        let ratios =
+            ratios.map(|(truth, found)| if truth * found > 0.0 { truth / found } else { 1.0 });
         peaks(estimate).iter().zip(ratios).map(|(peak, ratio)| peak * ratio).collect()
     };
     Sample {

@@ -34,7 +34,7 @@ pub const OPTIONS: &[Field] = &[
     Field::defaulted(
         "draws",
         Kind::Whole(0, 10_000),
-        "64",
+        "48",
         "How many draws make the intervals. With 0 there are none, and the peaks are those of the mean.",
     ),
     Field::optional(
@@ -145,7 +145,7 @@ pub fn run(pass: Pass, problem: &Problem, options: &Fields) -> Result<Estimate, 
     let response = observer.estimate(pass, &observer.readings);
     let mut estimate = nominal.estimate(problem, &response);
 
-    let count = options.count("draws").unwrap_or(64);
+    let count = options.count("draws").unwrap_or(48);
     let trial = Trial { problem, model: &nominal.model, observer: &observer, count };
     let exact = given.process_noise.is_some();
     let intervals = if count == 0 {
