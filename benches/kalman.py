@@ -27,8 +27,8 @@ from scipy.signal import butter, sosfiltfilt
 Array = NDArray[np.float64]
 
 STEP = 0.01
-STEPS = 30_000
-NOISE = 0.01
+STEPS = 12_000
+NOISE = 0.001
 PROCESS_NOISE = 0.05
 STIFFNESS = 1500.0  # Over the floor's mass, 1/s².
 HEIGHT = 3.0
@@ -89,7 +89,7 @@ def compare(rtle: str, stories: int, levels: list[int], folder: Path) -> None:
     peers = {"kalman": (filtered, middle - start), "smoother": (smoothed, time.process_time() - start)}
 
     columns = np.column_stack([ground, readings[:, : len(levels)]])
-    np.savetxt(folder / "record.txt", columns, fmt="%.4f")
+    np.savetxt(folder / "record.txt", columns, fmt="%.5f")
     lines = [
         f"building frame {{ height = [{stories} of {HEIGHT}] m, mass = 1000 t, stiffness = {STIFFNESS} MN/m,",
         f"damping = modal({DAMPING}), spring = linear }}",

@@ -1,7 +1,7 @@
 //! Shakes the true building and lets the sensors read it.
 
 use super::Halt;
-use crate::dynamics::{Request, Response, Shaking, ensemble};
+use crate::dynamics::{Model, Request, Response, Shaking};
 use crate::estimation::linear::ground::KanaiTajimi;
 use crate::estimation::linear::{self, ensure_fits};
 use crate::estimation::{Estimate, Sample};
@@ -27,7 +27,7 @@ pub struct Simulated {
     /// The true drift ratios in each direction, as `[story][sample]`.
     drifts: Vec<(Direction, Vec<Vec<f64>>)>,
     /// The declared building in each direction, which turns an estimate's histories into drifts.
-    models: Vec<crate::dynamics::Model>,
+    models: Vec<Model>,
 }
 
 pub fn run(scenario: &Scenario, warnings: &mut Vec<Warning>) -> Result<Option<Simulated>, Halt> {
@@ -82,21 +82,20 @@ fn shake(
     let (step, ground, description) = ground(motion, sampler, &scores)?;
     let building = &simulation.truth;
     ensure_fits(building.stories() + 1, ground.len())?;
-    let model = building.along(motion.direction).realize(&building.heights, &scores);
+    let structure = building.along(motion.direction);
     let band = (VELOCITY_BAND.0, VELOCITY_BAND.1.min(0.4 / step));
     let [_, velocity, _] = BandPass::new(step, band).kinematics(&ground);
     let levels: Vec<usize> = (0..=building.stories()).collect();
     let shaking = Shaking { step, acceleration: &ground, velocity: &velocity };
     let request = Request { checkpoints: &[], levels: &levels };
-    let mut response =
-        ensemble::respond(std::slice::from_ref(&model), shaking, request)?.swap_remove(0);
+    let mut response = structure.respond(&building.heights, &scores, shaking, request)?;
     let peaks = response.peaks.clone();
     response.acceleration[0].clone_from(&ground);
     let truth = Truth {
         motion: format!("{description}, with a peak of {:.2} g", peak(&ground) / 9.80665),
         collapsed: peaks.collapsed,
         ground_rms: rms(&ground),
-        periods: model.periods(),
+        periods: structure.periods(&building.heights, &scores),
         drift: peaks.drift,
         displacement: peaks.displacement,
         acceleration: peaks.acceleration,

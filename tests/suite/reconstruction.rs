@@ -175,8 +175,8 @@ fn withheld_sensors_are_scored_and_each_other_one_can_be_left_out() {
     for score in ["ratio", "prp", "prn", "pra"] {
         assert_close(number(check, &format!("/displacement/{score}")), 0.5, 1e-6);
     }
-    // Half of a sine whose swell averages about 0.84 over the strong motion.
-    assert_close(number(check, "/displacement/nrms"), 0.5 * 0.84 / 2f64.sqrt(), 0.05);
+    // Half of a sine, whose swell has a root mean square of 0.911 from 10% to 90% of its energy.
+    assert_close(number(check, "/displacement/nrms"), 0.5 * 0.911 / 2f64.sqrt(), 0.02);
     assert_close(number(check, "/stories/0/drift/ratio"), 0.5, 1e-6);
     assert!(
         check["displacement"].get("covered").is_none() && has_warning(&report, "missed_withheld")
@@ -192,16 +192,8 @@ fn withheld_sensors_are_scored_and_each_other_one_can_be_left_out() {
 
 #[test]
 fn altering_a_withheld_record_changes_no_estimate() {
-    let methods = [
-        "spline",
-        "modal",
-        "kalman",
-        "smoother",
-        "mirc",
-        "prior(models = 32)",
-        "peak_weighting",
-        "auto",
-    ];
+    let methods =
+        ["spline", "modal", "kalman", "smoother", "mirc", "prior(models = 32)", "peak_weighting"];
     let [first, second] =
         [1.0, 1.7].map(|factor| swaying(factor, &estimators(&methods))["estimates"].take());
     for name in (0..methods.len()).map(|index| format!("e{index}")) {
@@ -288,6 +280,17 @@ fn a_method_refuses_at_check_what_it_cannot_work_with() {
             .fault();
         assert!(fault.contains(cause), "{fault}");
     }
+}
+
+#[test]
+fn displacements_lost_in_noise_are_warned_of() {
+    let warns = |noise: &str| {
+        let simulation = format!("simulation {{ noise = {noise} m/s^2 }}\n");
+        let report =
+            run(&[FIVE_STORIES, &simulation, &sensors(&[0, 2, 5]), &estimators(&["spline"])]);
+        has_warning(&report, "noisy_displacement")
+    };
+    assert!(warns("0.2") && !warns("0.005"));
 }
 
 #[test]

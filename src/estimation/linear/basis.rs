@@ -3,6 +3,7 @@
 //! Each matrix has a row for each of the levels 0..n and a column for each sensor. `levels` rise.
 
 use super::algebra::add_scaled;
+use super::gauges::drowned;
 use super::reconstruction::Nominal;
 use super::{ensure_room, peaks, story_shears};
 use crate::estimation::{Estimate, Histories, Layout, Problem};
@@ -201,7 +202,7 @@ fn fit_below(problem: &Problem, basis: &DMatrix<f64>, corner: Option<f64>) -> Es
         samples: vec![peaks(&histories, &model, observations.step, Some(&base_velocity[0]))],
         histories: Some(histories),
         settings: corner.map(|corner| (LOW_PASS.name.into(), corner)).into_iter().collect(),
-        warnings: extrapolation(problem).into_iter().collect(),
+        warnings: extrapolation(problem).into_iter().chain(drowned(observations)).collect(),
         ..Estimate::default()
     }
 }

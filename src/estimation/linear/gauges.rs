@@ -2,9 +2,13 @@
 
 use super::filter::Readings;
 use super::oscillators::Gauge;
+use crate::outcome::Warning;
 use crate::records::{Channel, Motion, Observations};
-use crate::signal::rms;
+use crate::signal::{peak, rms};
 use std::f64::consts::TAU;
+
+/// A peak is clear of noise at this many of its standard deviations.
+const CLEAR_OF_NOISE: f64 = 6.0;
 
 /// The acceleration of each upper sensor, and the displacement of each sensor from the one below.
 ///
@@ -64,6 +68,26 @@ pub fn readings(series: &[Vec<f64>], ground: Option<&[f64]>) -> Readings {
 /// The standard deviation of a sensor's noise: as stated, or else as its quieter stretches show.
 pub fn sensor_noise(channel: &Channel) -> f64 {
     channel.noise.unwrap_or_else(|| white_noise(&channel.motion.recorded))
+}
+
+/// Warns where the displacement between two sensors is not much more than their integrated noise.
+pub fn drowned(observations: &Observations) -> Option<Warning> {
+    let channels = &observations.channels;
+    let noise: Vec<f64> = channels.iter().map(sensor_noise).collect();
+    let pair = channels.windows(2).zip(noise.windows(2)).find_map(|(pair, noise)| {
+        let gauge = Gauge::Displacement(pair[0].level, pair[1].level);
+        let index = |level| usize::from(level == pair[1].level);
+        let measured = peak(&gauge.measure(|level| &pair[index(level)].motion, observations.step));
+        (measured
+            < CLEAR_OF_NOISE * gauge.variance(|level| noise[index(level)], observations).sqrt())
+        .then_some(pair)
+    })?;
+    let message = format!(
+        "the displacement between sensors `{}` and `{}` is close to their integrated noise, which can inflate \
+         the drifts there; a higher low corner in `records` removes more of it",
+        pair[0].name, pair[1].name
+    );
+    Some(Warning::new("noisy_displacement", message))
 }
 
 /// Fourth differences pass little of a building's motion, and 70 times the variance of white noise.

@@ -8,7 +8,7 @@ use super::filter::Pass;
 use super::gauges::{readings, sensor_noise};
 use super::observer::Observer;
 use super::oscillators::{Gauge, ModalResponse, Oscillators};
-use super::peaks_of;
+use super::{ductility, peaks_of};
 use crate::dynamics::Model;
 use crate::estimation::{Problem, Sample};
 use crate::probability::{Stream, standard_normal};
@@ -21,6 +21,8 @@ const STORY_DISPERSION: f64 = 0.3;
 const DAMPING_DISPERSION: f64 = 0.7;
 const FREQUENCY_DISPERSION: f64 = 0.25;
 const SPACING_DISPERSION: f64 = 0.12;
+/// The dispersion of a wholly plastic drift, whose permanent part the records' high-pass removes.
+const OFFSET_DISPERSION: f64 = 0.2;
 /// Draws in progress at once hold at most about this many numbers (512 MiB).
 const MOST_IN_PROGRESS: usize = 1 << 26;
 
@@ -54,14 +56,19 @@ impl Trial<'_> {
         let noise: Vec<f64> = problem.observations.channels.iter().map(sensor_noise).collect();
         let pairs = self.each(|index, stream| {
             let model = problem.structure.realize(problem.heights, &draws.row(index));
-            let other = self.stray(model, misfit, stream);
+            let other = self.stray(model.clone(), misfit, stream);
             let drawn = smoothed.as_ref().map(|smoothed| observer.draw(smoothed, stream));
             let ground = drawn
                 .as_ref()
                 .map_or_else(|| base.map_or(&[][..], Vec::as_slice), ModalResponse::ground);
             let truth = other.respond(ground, problem.observations.step);
             let found = observer.estimate(pass, &self.read(&other, &truth, &noise, stream));
-            let (truth, found) = (self.peaks(&other, &truth), self.peaks(&observer.modes, &found));
+            let (mut truth, found) =
+                (self.peaks(&other, &truth), self.peaks(&observer.modes, &found));
+            for (story, drift) in truth.drift.iter_mut().enumerate() {
+                let plastic = 1.0 - 1.0 / ductility(&model, story, estimate.drift[story]).max(1.0);
+                *drift *= libm::exp(OFFSET_DISPERSION * plastic * standard_normal(stream));
+            }
             [scaled(estimate, &truth, &found), scaled(estimate, &found, &truth)]
         });
         equally_likely(pairs.into_iter().flatten().chain([estimate.clone()]).collect())

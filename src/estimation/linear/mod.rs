@@ -22,6 +22,7 @@ pub(super) use peaks::peaks_of;
 pub use peaks::{drift, peaks, story_shears};
 
 use super::Problem;
+use crate::dynamics::Model;
 use crate::ir::building::Structure;
 use crate::outcome::Failure;
 
@@ -43,6 +44,12 @@ pub fn ensure_fits(levels: usize, samples: usize) -> Result<(), Failure> {
         ));
     }
     Ok(())
+}
+
+/// A story's drift ratio over the one at which it yields; 0 where its spring has no strength.
+fn ductility(model: &Model, story: usize, drift: f64) -> f64 {
+    let elastic_shear = drift * model.heights[story] * model.stiffness[story];
+    model.springs.parameter("strength").map_or(0.0, |strength| elastic_shear / strength[story])
 }
 
 fn is_elastic(structure: &Structure) -> bool {

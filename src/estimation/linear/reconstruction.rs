@@ -3,12 +3,12 @@
 use super::calibration::{doubt, frequency_factor};
 use super::crossing::Gaussian;
 use super::filter::Pass;
-use super::gauges::sensor_noise;
+use super::gauges::{drowned, sensor_noise};
 use super::ground::{KanaiTajimi, processes};
 use super::intervals::Trial;
 use super::observer::{Given, Measured, Observer};
 use super::oscillators::{ModalResponse, Oscillators};
-use super::{ensure_room, is_elastic, peaks_of};
+use super::{ductility, ensure_room, is_elastic, peaks_of};
 use crate::dynamics::Model;
 use crate::estimation::{Estimate, Layout, Problem};
 use crate::outcome::{Failure, Warning};
@@ -111,7 +111,11 @@ impl Nominal {
             ("stiffness_factor".into(), self.factor * self.factor),
         ];
         Estimate {
-            warnings: self.yielding(&sample.drift).into_iter().collect(),
+            warnings: self
+                .yielding(&sample.drift)
+                .into_iter()
+                .chain(drowned(problem.observations))
+                .collect(),
             samples: vec![sample],
             histories: Some(histories),
             settings: settings.into(),
@@ -120,12 +124,10 @@ impl Nominal {
     }
 
     fn yielding(&self, drifts: &[f64]) -> Option<Warning> {
-        let model = &self.model;
-        let strength = model.springs.parameter("strength")?;
-        let yields = |&story: &usize| {
-            drifts[story] * model.heights[story] * model.stiffness[story] > 1.5 * strength[story]
-        };
-        let story = (0..model.stories()).find(yields)? + 1;
+        let ductility = |story: usize| ductility(&self.model, story, drifts[story]);
+        let worst =
+            (0..drifts.len()).max_by(|&left, &right| ductility(left).total_cmp(&ductility(right)));
+        let story = worst.filter(|&story| ductility(story) > 1.5)? + 1;
         let message = format!(
             "story {story} has probably yielded, and this method's model is linear: it can miss damage that \
              gathers in one story between sensors"
