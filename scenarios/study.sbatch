@@ -1,0 +1,21 @@
+#!/bin/bash
+# Runs a study on Slurm. As a job array, each task computes one shard; as a plain job, it merges them:
+#
+#   shards=$(sbatch --parsable --array=1-100 study.sbatch city.rtle --out results)
+#   sbatch --dependency=afterany:$shards study.sbatch city.rtle --out results
+#
+# The arguments go to `rtle study`, and every node must see the same files. RTLE names the program, if it is not on
+# the PATH. To rerun only some tasks, give the whole count: SHARDS=100 sbatch --array=7,42 ...
+#
+#SBATCH --job-name=rtle-study
+#SBATCH --cpus-per-task=1
+#SBATCH --mem-per-cpu=2G
+#SBATCH --time=04:00:00
+#SBATCH --requeue
+set -euo pipefail
+
+shard=()
+if [[ -n ${SLURM_ARRAY_TASK_ID:-} ]]; then
+  shard=(--shard "$SLURM_ARRAY_TASK_ID/${SHARDS:-$SLURM_ARRAY_TASK_MAX}")
+fi
+exec "${RTLE:-rtle}" study "$@" --threads "${SLURM_CPUS_PER_TASK:-1}" "${shard[@]}"
