@@ -2,6 +2,7 @@
 //!
 //! Data flows one way: syntax → check → IR → records and dynamics → estimation → loss → report.
 
+mod api;
 pub mod check;
 pub mod cli;
 pub mod dynamics;
@@ -21,3 +22,5 @@ pub mod signal;
 pub mod source;
 pub mod study;
 pub mod syntax;
+
+pub use api::{Faults, Report, Scenario, check_fragment};

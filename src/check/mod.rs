@@ -21,6 +21,8 @@ pub mod soil;
 pub mod study;
 pub mod suggest;
 pub mod table;
+#[cfg(test)]
+mod tests;
 mod units;
 pub mod variables;
 pub mod watch;

@@ -97,6 +97,10 @@ fn parts(pair: Pair<Rule>) -> impl Iterator<Item = Pair<Rule>> {
     })
 }
 
+fn is_operand(rule: Rule) -> bool {
+    matches!(rule, Rule::quantity | Rule::text | Rule::list | Rule::group | Rule::call | Rule::path)
+}
+
 /// Characters pasted from a paper, in their plain form.
 fn plain(text: &str) -> String {
     if text.is_ascii() {
@@ -234,7 +238,8 @@ impl Builder<'_> {
         if pair.as_rule() != Rule::expression {
             return self.operand(pair, operators);
         }
-        let operators = operators + pair.clone().into_inner().len() / 2;
+        let operators = operators
+            + pair.clone().into_inner().filter(|part| !is_operand(part.as_rule())).count();
         if operators > MOST_OPERATORS {
             let fault = Diagnostic::error(
                 codes::LIMIT,

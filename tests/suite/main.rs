@@ -1,11 +1,17 @@
 //! Tests of the whole program, in one binary so that they link once.
 
+mod authoring;
 mod auto;
+mod docs;
 mod dynamics;
 mod identification;
+mod language;
 mod loss;
+mod page;
 mod reconstruction;
 mod records;
+mod review;
+mod snapshots;
 mod study;
 mod support;
 mod watch;

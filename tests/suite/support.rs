@@ -13,17 +13,22 @@ pub fn project(path: &str) -> PathBuf {
 pub fn data(path: &str) -> Option<PathBuf> {
     let root = std::env::var_os("RTLE_DATA").map_or_else(|| project("../shared"), PathBuf::from);
     let found = std::path::absolute(root.join(path)).unwrap();
-    if found.exists() {
-        return Some(found);
+    let is_there = found.exists() && root.join("records").is_dir();
+    if is_there {
+        Some(found)
+    } else {
+        skip(&format!("the shared data `{path}` is not under RTLE_DATA"))
     }
-    assert!(
-        std::env::var_os("CI").is_none(),
-        "{} is missing, and CI may not skip",
-        found.display()
-    );
+}
+
+fn skip<T>(cause: &str) -> Option<T> {
+    assert!(std::env::var_os("CI").is_none(), "{cause}, and CI may not skip");
     // Written past the test harness, which would hide the notice of a passing test.
-    let notice = format!("skipped a test: `{path}` is not under RTLE_DATA\n");
-    std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
+    std::io::Write::write_all(
+        &mut std::io::stderr(),
+        format!("skipped a test: {cause}\n").as_bytes(),
+    )
+    .unwrap();
     None
 }
 
@@ -35,6 +40,16 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
+        Self {
+            status: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
+
     /// The output of a command that must have succeeded.
     #[track_caller]
     pub fn text(self) -> String {
@@ -84,13 +99,7 @@ impl Folder {
     }
 
     pub fn rtle(&self, arguments: &[&str]) -> Outcome {
-        let output = self.command().args(arguments).output().unwrap();
-        let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
-        Outcome {
-            status: output.status.code(),
-            stdout: text(output.stdout),
-            stderr: text(output.stderr),
-        }
+        Outcome::of(self.command().args(arguments))
     }
 
     /// Writes the scenario and runs it with `--json`.
@@ -119,4 +128,25 @@ pub fn assert_close(found: f64, expected: f64, relative_tolerance: f64) {
         (found - expected).abs() <= relative_tolerance * expected.abs(),
         "found {found}, expected {expected}"
     );
+}
+
+/// The project's files with this extension in one of its folders, in order.
+pub fn files_in(folder: &str, extension: &str) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(project(folder)).unwrap().map(|entry| entry.unwrap().path());
+    let mut paths: Vec<PathBuf> =
+        entries.filter(|path| path.extension().is_some_and(|found| found == extension)).collect();
+    paths.sort();
+    assert!(!paths.is_empty());
+    paths
+}
+
+/// Another program, or `None`, with a notice, where it is not installed.
+pub fn program(name: &str) -> Option<Command> {
+    let is_installed =
+        std::env::split_paths(&std::env::var_os("PATH")?).any(|folder| folder.join(name).is_file());
+    if is_installed {
+        Some(Command::new(name))
+    } else {
+        skip(&format!("`{name}` is not installed"))
+    }
 }

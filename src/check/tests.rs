@@ -1,0 +1,149 @@
+//! Seeded properties of the parser, the formatter and the table of fields.
+
+use super::program::library;
+use super::{Checked, Depth, Request, check, table};
+use crate::probability::{Sampler, Scheme, Stream, uniform};
+use crate::schema::Field;
+use crate::source::{FileId, codes};
+use crate::syntax;
+use std::collections::{BTreeMap, BTreeSet};
+
+const SAMPLES: [&str; 2] =
+    [include_str!("../../scenarios/van_nuys.rtle"), include_str!("../../scenarios/starter.rtle")];
+
+fn checked(text: &str, depth: Depth) -> Checked {
+    let request = Request { scenario: "test.rtle".into(), ..Request::default() };
+    check(&request, &BTreeMap::from([(request.scenario.clone(), text.into())]), depth)
+}
+
+fn stream(purpose: &str) -> Stream {
+    Sampler { seed: 3, scheme: Scheme::MonteCarlo }.stream(purpose, 0)
+}
+
+fn pick<T: Copy>(stream: &mut Stream, choices: &[T]) -> T {
+    choices[(uniform(stream) * choices.len() as f64) as usize]
+}
+
+/// The text with a few pieces put in, and with `cuts` as much taken out.
+fn mutated(text: &str, stream: &mut Stream, pieces: &[&str], cuts: &[usize]) -> String {
+    let mut text = text.to_owned();
+    for _ in 0..pick(stream, &[1, 2, 5]) {
+        let start = text.floor_char_boundary((uniform(stream) * text.len() as f64) as usize);
+        let end = text.floor_char_boundary(start + pick(stream, cuts));
+        text.replace_range(start..end, pick(stream, pieces));
+    }
+    text
+}
+
+#[test]
+fn every_example_in_the_table_is_sound() {
+    let mut sources: Vec<(String, &Field)> = Vec::new();
+    let calls = table::calls();
+    for (path, kind) in table::nested_blocks() {
+        let parts: Vec<&str> = path.split('.').collect();
+        let inside =
+            |value: String| format!("{} {{ {value} {}", parts.join(" { "), "}".repeat(parts.len()));
+        for field in kind.fields {
+            sources.push((inside(format!("{} = {}", field.name, field.example)), field));
+            let taken =
+                calls.iter().filter(|(owner, _)| *owner == Some(format!("{path}.{}", field.name)));
+            let arguments = taken
+                .flat_map(|(_, call)| call.arguments.iter().map(|argument| (call.name, argument)));
+            sources.extend(arguments.map(|(call, argument)| {
+                (
+                    inside(format!(
+                        "{} = {call}({} = {})",
+                        field.name, argument.name, argument.example
+                    )),
+                    argument,
+                )
+            }));
+        }
+    }
+    assert!(sources.len() > 100);
+    for (source, field) in sources {
+        let diagnostics = checked(&source, Depth::Fields).diagnostics;
+        let mut faults = diagnostics.iter().filter(|fault| {
+            fault.code != codes::MISSING_FIELD && !fault.message.ends_with("needs a name")
+        });
+        assert_eq!(faults.next(), None, "{source}");
+        assert!(field.doc.ends_with('.'), "{source}");
+    }
+}
+
+#[test]
+fn error_codes_are_distinct() {
+    let mut names = BTreeSet::new();
+    for code in table::error_codes() {
+        assert!(names.insert(code.name), "{}", code.name);
+    }
+}
+
+#[test]
+fn damaged_text_gets_faults_with_a_place_and_a_remedy() {
+    let pieces = [
+        "", "", "(", ")", "[", "]", "{", "}", "\"", "“", ",", "=", "\n", "-", "0", "1e400", " of ",
+        "..", "%", "²", "é", "#", "^", " m", "each(",
+    ];
+    let mut stream = stream("damage");
+    for _ in 0..600 {
+        let text = mutated(pick(&mut stream, &SAMPLES), &mut stream, &pieces, &[0, 1, 1, 3, 20]);
+        let Checked { program, diagnostics, scenario, .. } = checked(&text, Depth::Blocks);
+        assert_eq!(scenario.is_none(), diagnostics.iter().any(|fault| fault.is_error()));
+        let shown = program.sources.render(&diagnostics, false);
+        assert!(
+            diagnostics.iter().all(|fault| fault.place().is_some() && fault.help.is_some()),
+            "{shown}"
+        );
+        assert!(
+            !["_word", "close_", "EOI", "lone_"].iter().any(|rule| shown.contains(rule)),
+            "{shown}"
+        );
+        let offset = (uniform(&mut stream) * text.len() as f64) as usize;
+        crate::editor::definition(&program, offset);
+    }
+}
+
+/// Everything that the checker made of a text, without the places.
+fn meaning(text: &str) -> String {
+    let Checked { blocks, values, .. } = checked(text, Depth::Fields);
+    let described = format!(
+        "{:?}{:?}",
+        blocks
+            .0
+            .iter()
+            .map(|block| (&block.name, &block.fields, &block.requirements, &block.children))
+            .collect::<Vec<_>>(),
+        values.values()
+    );
+    described
+        .split("Place {")
+        .map(|part| part.split_once('}').map_or(part, |(_, rest)| rest))
+        .collect()
+}
+
+#[test]
+fn formatting_is_idempotent_and_keeps_the_meaning_and_every_comment() {
+    let long = format!(" * (1{})", " + 0".repeat(40));
+    let pieces =
+        [" ", "\t", "\n", "\n\n\n", " # note\n", "\n# note\n", ",", ",\n", &long, "^1", " ^ 1"];
+    let samples: Vec<&str> = SAMPLES.into_iter().chain(library().map(|(_, text)| text)).collect();
+    let formatted = |text: &str| {
+        let (tree, faults) = syntax::parse(text, FileId::default());
+        let comments: Vec<String> = tree
+            .comments
+            .iter()
+            .map(|comment| text[comment.start..comment.end].trim_end().into())
+            .collect();
+        faults.is_empty().then(|| (syntax::format(text, &tree), comments))
+    };
+    let (mut stream, mut tried) = (stream("format"), 0);
+    for _ in 0..900 {
+        let text = mutated(pick(&mut stream, &samples), &mut stream, &pieces, &[0]);
+        let Some((once, comments)) = formatted(&text) else { continue };
+        assert_eq!(formatted(&once), Some((once.clone(), comments)), "{text}");
+        assert!(meaning(&once) == meaning(&text), "{text}");
+        tried += 1;
+    }
+    assert!(tried > 150, "{tried}");
+}

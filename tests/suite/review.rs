@@ -1,0 +1,244 @@
+//! The reviewer's path: `--out`, `verify`, `diff` and `expect`.
+
+use crate::support::{Folder, project};
+use serde_json::Value;
+
+const SCENARIO: &str = r#"
+use "parts.rtle"
+building b { height = [3, 3] m, mass = 100 t, period = lognormal(median = 0.4 s, beta = 0.2), damping = 5% }
+sensor base { level = 0, record = "base.csv", unit = m/s^2 }
+estimator main { method = prior(models = 400) }
+inventory walls { assembly = wall, stories = 1..2, quantity = 20 }
+performance usable { require walls.cracked at most 30% }
+run { samples = 2000 }
+"#;
+
+const PARTS: &str = "assembly wall { demand = drift, state cracked { capacity = lognormal(median = 0.4%, beta = 0.4), cost = 100 USD } }";
+
+fn record(peak: f64) -> String {
+    let row = |step: i32| {
+        let time = f64::from(step) * 0.02;
+        format!(
+            "{time:.2},{:.6}\n",
+            peak * libm::exp(-(time - 5.0) * (time - 5.0) / 2.0)
+                * libm::sin(11.0 * time + time * time / 3.0)
+        )
+    };
+    (0..600).map(row).fold("time,base\n".into(), |text, row| text + &row)
+}
+
+/// The scenario in `site/model`, its record in `site/records`, and a report in `site/out`.
+fn site(extra: &[&str]) -> Folder {
+    let folder = Folder::new();
+    folder
+        .write("site/model/s.rtle", SCENARIO)
+        .write("site/model/parts.rtle", PARTS)
+        .write("site/records/base.csv", record(1.5));
+    run(&folder, "site/out", extra);
+    folder
+}
+
+fn run(folder: &Folder, out: &str, extra: &[&str]) -> String {
+    folder
+        .rtle(
+            &[&["run", "site/model/s.rtle", "--data", "site/records", "--out", out], extra]
+                .concat(),
+        )
+        .text()
+}
+
+fn edit(folder: &Folder, change: impl Fn(&mut Value)) {
+    let mut report: Value = serde_json::from_str(&folder.read("site/out/report.json")).unwrap();
+    change(&mut report);
+    folder.write("site/out/report.json", report.to_string());
+}
+
+#[test]
+fn the_report_and_its_page_do_not_depend_on_where_they_were_made() {
+    let (here, there) = (site(&[]), site(&[]));
+    let elsewhere =
+        [there.path("site/model/s.rtle"), there.path("site/records"), there.path("deep/er")]
+            .map(|path| path.display().to_string());
+    let printed = here
+        .rtle(&[
+            "run",
+            &elsewhere[0],
+            "--data",
+            &elsewhere[1],
+            "--out",
+            &elsewhere[2],
+            "--json",
+            "--threads",
+            "3",
+        ])
+        .text();
+    assert_eq!(printed, here.read("site/out/report.json"));
+    assert_eq!(there.read("deep/er/report.html"), here.read("site/out/report.html"));
+    assert_eq!(
+        here.rtle(&["run", &elsewhere[0], "--data", &elsewhere[1], "--json"]).text(),
+        printed
+    );
+}
+
+#[test]
+fn adding_an_inventory_leaves_the_response_alone() {
+    let folder = site(&[]);
+    let estimates = || {
+        serde_json::from_str::<Value>(&folder.read("site/out/report.json")).unwrap()["estimates"]
+            .clone()
+    };
+    let before = estimates();
+    folder.write("site/model/parts.rtle", format!("let a = uniform(1, 2)\n{PARTS}\ninventory more {{ assembly = wall, stories = 1, quantity = 5 * a }}"));
+    run(&folder, "site/out", &[]);
+    assert_eq!(estimates(), before);
+}
+
+#[test]
+fn verify_follows_a_moved_folder_and_the_options_of_the_run() {
+    let folder = site(&["--seed", "77", "--set", "b.damping=3%"]);
+    assert!(
+        folder.rtle(&["verify", "site/out/report.json"]).text().starts_with("verified: 3 inputs")
+    );
+    std::fs::rename(folder.path("site/out"), folder.path("alone")).unwrap();
+    folder.rtle(&["verify", "alone/report.json"]).text();
+    std::fs::rename(folder.path("alone"), folder.path("site/out")).unwrap();
+    std::fs::rename(folder.path("site"), folder.path("moved")).unwrap();
+    folder.rtle(&["verify", "moved/out"]).text();
+
+    std::fs::copy(folder.path("moved/out/report.json"), folder.path("bare.json")).unwrap();
+    assert!(folder.rtle(&["verify", "bare.json"]).fault().contains("--scenario"));
+    folder
+        .rtle(&[
+            "verify",
+            "bare.json",
+            "--scenario",
+            "moved/model/s.rtle",
+            "--data",
+            "moved/records",
+        ])
+        .text();
+}
+
+#[test]
+fn verify_names_the_input_or_the_figure_that_differs() {
+    let folder = site(&[]);
+    let fault =
+        folder.write("site/records/base.csv", record(1.6)).rtle(&["verify", "site/out"]).fault();
+    assert!(fault.contains("`base.csv` changed") && !fault.contains("parts.rtle"), "{fault}");
+    folder.write("site/records/base.csv", record(1.5));
+    edit(&folder, |report| report["cost"]["p90"] = 1.into());
+    assert!(folder.rtle(&["verify", "site/out"]).fault().contains("`cost.p90` is 1 in the report"));
+    assert!(
+        folder
+            .write("cut.json", "{\"format\": 1,")
+            .rtle(&["verify", "cut.json"])
+            .fault()
+            .contains("cut.json:1:13")
+    );
+}
+
+#[test]
+fn a_report_of_another_version_is_compared_within_sampling_error() {
+    let folder = site(&[]);
+    let scale_cost = |factor: f64| {
+        edit(&folder, |report| {
+            report["cost"]["mean"] = (report["cost"]["mean"].as_f64().unwrap() * factor).into()
+        })
+    };
+    edit(&folder, |report| report["provenance"]["version"] = "0.0.1".into());
+    scale_cost(1.001);
+    let text = folder.rtle(&["verify", "site/out"]).text();
+    assert!(text.contains("version 0.0.1") && text.contains("verified"), "{text}");
+    scale_cost(2.0);
+    assert!(folder.rtle(&["verify", "site/out"]).fault().contains("`cost.mean`"));
+}
+
+#[test]
+fn diff_tells_a_real_change_from_another_seed() {
+    let folder = site(&[]);
+    assert!(folder.rtle(&["diff", "site/out", "site/out"]).text().contains("No result changed"));
+    for seed in ["2", "3", "4"] {
+        run(&folder, "other", &["--seed", seed]);
+        let text = folder.rtle(&["diff", "site/out/report.json", "other/report.json"]).text();
+        assert!(
+            text.contains("The seed was `1`") && text.contains("same within sampling error"),
+            "{text}"
+        );
+    }
+    run(folder.write("site/model/parts.rtle", PARTS.replace("100 USD", "150 USD")), "other", &[]);
+    let outcome = folder.rtle(&["diff", "site/out", "other"]);
+    assert_eq!(outcome.status, Some(1));
+    assert!(
+        ["`parts.rtle` changed", "`cost.mean`", "+50.0%"]
+            .iter()
+            .all(|part| outcome.stdout.contains(part)),
+        "{}",
+        outcome.stdout
+    );
+    assert!(!outcome.stdout.contains("drift"), "{}", outcome.stdout);
+}
+
+#[test]
+fn an_unmet_expectation_fails_the_run_at_its_place() {
+    let with = |line: &str| {
+        Folder::new().run(&format!("building b {{ height = [3] m, period = 1 s }}\n{line}"))
+    };
+    assert_eq!(
+        with("expect building.periods[0] between 990 ms and 1.01 s").json()["expectations"][0]["met"],
+        true
+    );
+    assert!(
+        with("expect building.periods[0] between 2 s and 3 s")
+            .fault()
+            .contains("scenario.rtle:2:1")
+    );
+    assert!(
+        with("expect building.period[0] between 0 s and 3 s")
+            .fault()
+            .contains("did you mean `periods`?")
+    );
+}
+
+#[test]
+fn a_failed_run_leaves_earlier_outputs_and_a_later_one_leaves_no_stale_table() {
+    let folder = site(&[]);
+    let before = folder.read("site/out/report.json");
+    folder
+        .write("s.rtle", "building b { height = [3] }")
+        .rtle(&["run", "s.rtle", "--out", "site/out"])
+        .fault();
+    assert_eq!(folder.read("site/out/report.json"), before);
+    folder
+        .write("site/out/mine.csv", "kept")
+        .write("s.rtle", "building b { height = [3] m }")
+        .rtle(&["run", "s.rtle", "--out", "site/out"])
+        .text();
+    let mut names: Vec<_> = std::fs::read_dir(folder.path("site/out"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name())
+        .collect();
+    names.sort();
+    assert_eq!(names, ["mine.csv", "origin.json", "periods.csv", "report.html", "report.json"]);
+}
+
+#[test]
+fn a_closed_pipe_is_no_fault() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let output =
+        Folder::new().command().args(["explain", "--all"]).stdout(writer).output().unwrap();
+    assert_eq!((output.status.code(), output.stderr.as_slice()), (Some(0), [].as_slice()));
+}
+
+#[test]
+fn the_summary_of_the_first_scenario_fits_one_screen_and_answers_in_order() {
+    let summary =
+        Folder::new().rtle(&["run", project("scenarios/van_nuys.rtle").to_str().unwrap()]).text();
+    assert!(
+        summary.lines().count() <= 30 && summary.lines().all(|line| line.chars().count() <= 80),
+        "{summary}"
+    );
+    let places = ["SIMULATED", "\nHow safe", "\nWhere", "\nWhat cost", "\nTrust"]
+        .map(|heading| summary.find(heading).unwrap());
+    assert!(places.is_sorted() && !summary.contains('\u{1b}'));
+}
