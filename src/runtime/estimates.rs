@@ -14,6 +14,7 @@ use indexmap::IndexMap;
 
 /// The prior is only shown for comparison, so a small ensemble serves.
 const PRIOR_MODELS: i64 = 256;
+const PRIOR_FRAMES: i64 = 32;
 
 #[derive(Default)]
 pub struct Estimated {
@@ -123,7 +124,12 @@ impl Runner<'_> {
 
     /// `None` unless it can be run in every direction, which takes a base record.
     fn prior(&self, observed: &Observed) -> Option<Vec<(Direction, Estimate)>> {
-        let options = Fields::default().with("models", Value::Whole(PRIOR_MODELS));
+        let options = |along: &Along| {
+            let structure = self.building.along(along.direction);
+            let models = if structure.frame.is_some() { PRIOR_FRAMES } else { PRIOR_MODELS };
+            // A table of responses brings its own models.
+            if structure.responses.is_some() { Fields::default() } else { Fields::default().with("models", Value::Whole(models)) }
+        };
         let progress = |share| (self.options.progress)("the building as declared", share);
         observed
             .building
@@ -131,7 +137,7 @@ impl Runner<'_> {
             .map(|along| {
                 Some((
                     along.direction,
-                    solve("prior", &self.problem(along, &progress), &options).ok()?,
+                    solve("prior", &self.problem(along, &progress), &options(along)).ok()?,
                 ))
             })
             .collect()

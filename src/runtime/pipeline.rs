@@ -51,7 +51,7 @@ pub fn run(scenario: &Scenario, options: Options) -> Result<Outcome, Halt> {
         times: seen.map_or(Vec::new(), |seen| {
             checkpoint_ends(seen.samples()).iter().map(|&end| end as f64 * seen.step).collect()
         }),
-        ..loss::Response::default()
+        export: options.export,
     };
     let mut loss = loss::run(scenario, &response, &stage("damage and loss"), &mut warnings)?;
 
@@ -106,7 +106,7 @@ fn heading(scenario: &Scenario) -> Report {
 
 fn describe(building: &Building) -> BuildingReport {
     let [periods, periods_y] =
-        [&building.x, &building.y].map(|structure| structure.median(&building.heights).periods());
+        [&building.x, &building.y].map(|structure| structure.periods(&building.heights, &|_| 0.0));
     BuildingReport {
         name: building.name.clone(),
         heights: building.heights.clone(),
