@@ -212,9 +212,13 @@ fn trust(report: &Report) -> Vec<String> {
             .and_then(|loss| sampling_error(loss, report.loss.cost.or(report.loss.cost_ratio))),
     );
     if !report.defaults.is_empty() {
+        let fields = report
+            .defaults
+            .iter()
+            .map(|taken| spaced(taken.field.rsplit('.').next().unwrap_or_default()));
         sentences.push(format!(
-            "Defaults were taken for {}.",
-            listed(report.defaults.iter().map(|taken| taken.field.clone()))
+            "Defaults were taken for: {}.",
+            listed(fields.collect::<indexmap::IndexSet<_>>())
         ));
     }
     if !report.expectations.is_empty() {
@@ -283,14 +287,14 @@ fn against_withheld(response: &ResponseReport) -> Option<String> {
 fn sampling_error(loss: &Loss, cost: Option<Summary>) -> Option<String> {
     let of_cost =
         loss.costs.as_ref().zip(cost.filter(|cost| cost.mean > 0.0)).map(|(costs, cost)| {
-            format!("±{:.1}% of the mean cost", 100.0 * costs.error.mean / cost.mean)
+            format!("±{:.1}% of the mean cost", f64::max(100.0 * costs.error.mean / cost.mean, 0.1))
         });
     let of_levels = loss
         .levels
         .iter()
         .map(|level| level.error)
         .max_by(f64::total_cmp)
-        .map(|error| format!("±{:.1} points on chances", 100.0 * error));
+        .map(|error| format!("±{:.1} points on chances", f64::max(100.0 * error, 0.1)));
     let errors = listed(of_cost.into_iter().chain(of_levels));
     (!errors.is_empty()).then(|| format!("Sampling error: {errors}."))
 }

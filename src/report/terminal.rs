@@ -3,7 +3,7 @@
 use super::Report;
 use super::answer::{Answer, SIMULATED, along};
 use super::estimates::ResponseReport;
-use super::words::{percent, significant, wrap};
+use super::words::{Shown, percent, wrap};
 use crate::ir::Direction;
 use crate::source::printable;
 
@@ -103,9 +103,8 @@ fn drift_table(report: &Report, direction: Direction, response: &ResponseReport)
         }),
     ];
     if response.drift.iter().any(|drift| drift.std > 0.0) {
-        let bare = |ratio: f64| significant(100.0 * ratio, 2);
         columns.push(column("90% interval", &|story| {
-            format!("{} to {}%", bare(response.drift[story].p05), bare(response.drift[story].p95))
+            Shown::PERCENT.range(&response.drift[story]) + "%"
         }));
     }
     columns.extend(report.truth(direction).map(|truth| {

@@ -76,17 +76,18 @@ impl Shown {
     pub const SECOND: Self = Self { symbol: "s", size: 1.0 };
     pub const HERTZ: Self = Self { symbol: "Hz", size: 1.0 };
 
-    /// The median, and the 90% interval where there is one.
-    pub fn interval(self, summary: &Summary) -> String {
+    /// The ends of the 90% interval, without the unit.
+    pub fn range(self, summary: &Summary) -> String {
         let end = |value: f64| {
             significant(value / self.size, if summary.p95 > 1.2 * summary.p05 { 2 } else { 3 })
         };
+        format!("{} to {}", end(summary.p05), end(summary.p95))
+    }
+
+    /// The median, and the 90% interval where there is one.
+    pub fn interval(self, summary: &Summary) -> String {
         let median = self.text(summary.p50);
-        if summary.std > 0.0 {
-            format!("{median} ({} to {})", end(summary.p05), end(summary.p95))
-        } else {
-            median
-        }
+        if summary.std > 0.0 { format!("{median} ({})", self.range(summary)) } else { median }
     }
 
     pub fn text(self, value: f64) -> String {

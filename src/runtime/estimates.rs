@@ -128,7 +128,11 @@ impl Runner<'_> {
             let structure = self.building.along(along.direction);
             let models = if structure.frame.is_some() { PRIOR_FRAMES } else { PRIOR_MODELS };
             // A table of responses brings its own models.
-            if structure.responses.is_some() { Fields::default() } else { Fields::default().with("models", Value::Whole(models)) }
+            if structure.responses.is_some() {
+                Fields::default()
+            } else {
+                Fields::default().with("models", Value::Whole(models))
+            }
         };
         let progress = |share| (self.options.progress)("the building as declared", share);
         observed

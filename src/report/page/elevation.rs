@@ -178,8 +178,9 @@ pub fn render(report: &Report) -> Markup {
     ];
     let drawings =
         drawings.into_iter().filter(|(_, bays, _)| !bays.is_empty() && !heights.is_empty());
+    let frames = report.frames.iter().flat_map(|frame| super::frame::figures(report, frame));
     html! {
-        (grid(drawings.map(|(title, bays, has_key)| drawing(report, title, &heights, &bays, has_key))))
+        (grid(drawings.map(|(title, bays, has_key)| drawing(report, title, &heights, &bays, has_key)).chain(frames)))
         @if let Some(loss) = loss { (likeliest(loss)) }
     }
 }

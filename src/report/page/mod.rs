@@ -4,6 +4,7 @@ mod audit;
 pub mod chart;
 mod cost;
 mod elevation;
+mod frame;
 mod inspection;
 mod performance;
 mod response;
