@@ -1,13 +1,16 @@
 //! The `divided_difference` method.
 
 use super::Method;
-use crate::outcome::Failure;
+use super::identification::{Linearisation, building};
 use crate::schema::Signature;
 
 pub static METHOD: Method = Method {
-    signature: Signature::new("divided_difference", "Not available.", &[]),
-    accepts: |_, _| {
-        Err(Failure::new("`divided_difference` is not available", "choose another method"))
-    },
-    run: |_, _| Err(Failure::new("`divided_difference` is not available", "choose another method")),
+    signature: Signature::new(
+        "divided_difference",
+        "As `extended_kalman`, with first-order divided differences (DD1) over the estimate's own spread in place \
+         of derivatives.",
+        building::OPTIONS,
+    ),
+    accepts: |layout, options| building::accepts("divided_difference", layout, options),
+    run: |problem, options| building::estimate(problem, options, Linearisation::DividedDifference),
 };

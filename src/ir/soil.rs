@@ -1,8 +1,25 @@
-//! Soil columns.
+//! Soil columns, and how one carries the building.
+
+use crate::dynamics::soil::{Curves, DampingLaw, Layer, Profile};
+use crate::estimation::identification::Linearisation;
+use crate::probability::{Uncertain, Variable};
+use crate::source::Place;
+use std::collections::BTreeSet;
 
 #[derive(Debug, Clone, Default)]
 pub struct Soils {
     pub columns: Vec<Soil>,
+    pub coupling: Option<Coupling>,
+}
+
+/// The column whose surface drives the building.
+#[derive(Debug, Clone)]
+pub struct Coupling {
+    /// An index into [`Soils::columns`].
+    pub soil: usize,
+    /// The area of soil that carries the building, m². Without one, the building does not disturb the soil.
+    pub area: Option<f64>,
+    pub place: Place,
 }
 
 #[derive(Debug, Clone)]
@@ -10,4 +27,66 @@ pub struct Soil {
     pub name: String,
     /// m, from the surface down.
     pub thickness: Vec<f64>,
+    /// m/s.
+    pub velocity: Vec<Uncertain>,
+    /// kg/m³.
+    pub density: Vec<Uncertain>,
+    pub damping: Vec<Uncertain>,
+    pub damping_law: DampingLaw,
+    /// The velocity, density and damping of an elastic base.
+    pub rock: Option<[Uncertain; 3]>,
+    /// Whether the deepest sensor's record is of bare rock.
+    pub outcrop: bool,
+    /// One for each layer, or none for linear soil.
+    pub curves: Vec<Curves>,
+    /// The strain that the curves are read at, over the peak.
+    pub strain_ratio: f64,
+    /// Further depths at which to report the motion, m.
+    pub depths: Vec<f64>,
+    /// How many columns stand for the uncertain ones.
+    pub models: usize,
+    pub linearisation: Linearisation,
+    /// The logarithmic standard deviation that an identified velocity gains in a second.
+    pub walk: Option<f64>,
+    pub place: Place,
+}
+
+impl Soil {
+    pub fn variables(&self) -> BTreeSet<Variable> {
+        let mut found = BTreeSet::new();
+        let layers = self.velocity.iter().chain(&self.density).chain(&self.damping);
+        layers
+            .chain(self.rock.iter().flatten())
+            .for_each(|value| value.collect_variables(&mut found));
+        found
+    }
+
+    /// The column in which each variable has the given standard normal score.
+    pub fn realize(&self, scores: &dyn Fn(&Variable) -> f64) -> Profile {
+        let layer = |stratum: usize, thickness: f64, properties: [&Uncertain; 3]| {
+            let [velocity, density, damping] = properties.map(|property| property.evaluate(scores));
+            Layer { thickness, velocity, density, damping, stratum }
+        };
+        let of_soil = |(index, &thickness): (usize, &f64)| {
+            layer(
+                index,
+                thickness,
+                [&self.velocity[index], &self.density[index], &self.damping[index]],
+            )
+        };
+        Profile {
+            layers: self.thickness.iter().enumerate().map(of_soil).collect(),
+            rock: self.rock.as_ref().map(|rock| layer(self.thickness.len(), 0.0, rock.each_ref())),
+            damping_law: self.damping_law,
+        }
+    }
+
+    pub fn median(&self) -> Profile {
+        self.realize(&|_| 0.0)
+    }
+
+    /// Whether records could teach anything of it.
+    pub fn is_identifiable(&self) -> bool {
+        self.velocity.iter().chain(&self.damping).any(|property| property.constant().is_none())
+    }
 }

@@ -1,0 +1,418 @@
+//! Story stiffness and damping, estimated together with the building's motion.
+
+use super::chain::{Chain, Degradation, Demand, Link, Scaled};
+use super::filter::Extent;
+use super::findings::summaries;
+use super::gaussian::{Gaussian, paired_scores};
+use super::iteration::Fit;
+use super::{Change, Equivalent, Identification, Identified, Linearisation, Parameter, Resolution};
+use super::{
+    RecordedMode, Role, Schedule, Track, anchored_histories, band_remark, building_readings,
+    decoupled, recorded_modes,
+};
+use crate::dynamics::{Foundation, Model};
+use crate::estimation::linear::{basis, peaks};
+use crate::estimation::{Estimate, Layout, Problem, Sample};
+use crate::outcome::Failure;
+use crate::probability::{Summary, standard_normal};
+use crate::schema::{Dimension, Field, Fields, Kind};
+use crate::signal::dot;
+use std::f64::consts::TAU;
+
+const SAMPLES: usize = 400;
+const TRACK_SAMPLES: usize = 100;
+const PERIODS: usize = 3;
+/// The joint filter's work grows with the cube of the stories.
+const MOST_JOINT_STORIES: usize = 60;
+/// The doubt in the logarithm of every damping parameter, and of those of the degrading law.
+const DAMPING_DOUBT: f64 = 0.5;
+/// The share of the height over which the smooth part of the doubt in stiffness is correlated.
+const SMOOTH_SHARE: f64 = 0.2;
+/// A logarithm cannot start from no damping at all.
+const LEAST_DAMPING: f64 = 0.002;
+/// The error of a drift that records give directly, from their noise and filtering.
+const RECORD_SCATTER: f64 = 0.05;
+/// The most that a peak's logarithm may scatter: beyond it, the linearisation means nothing.
+const WIDEST_SCATTER: f64 = 0.7;
+
+pub const OPTIONS: &[Field] = &[
+    Field::defaulted(
+        "model",
+        Kind::Choice(&["constant", "varying", "degrading"]),
+        "constant",
+        "Linear stories with constant properties, linear stories whose properties walk at random, or stories that \
+         soften as k exp(-gamma mu^rho) with their largest drift ratio mu. The declared `spring` is not used.",
+    ),
+    Field::defaulted(
+        "decoupled",
+        Kind::Flag,
+        "false",
+        "Identifies each story on its own, with the floors that have no sensor completed by the spline. \
+         It is far quicker for tall buildings, and needs a roof sensor.",
+    ),
+    Field::defaulted(
+        "doubt",
+        Kind::FRACTION,
+        "30%",
+        "The logarithmic standard deviation added to the declared stiffness, for each story and again for all \
+         together, so that even a stiffness declared as exact is identified.",
+    ),
+    Field::defaulted("iterations", Kind::Whole(1, 50), "8", "The most passes through the record."),
+    Field::defaulted(
+        "weight",
+        Kind::positive(Dimension::NONE),
+        "100",
+        "The factor, at least 1, by which a pass's covariance is widened to start the next.",
+    ),
+    Field::defaulted(
+        "walk",
+        Kind::FRACTION,
+        "10%",
+        "For `varying`: the logarithmic standard deviation that stiffness and damping gain in a second.",
+    ),
+    Field::defaulted(
+        "gamma",
+        Kind::positive(Dimension::NONE),
+        "5",
+        "For `degrading`: the first guess of gamma. The default is that of Ching, Beck and Porter.",
+    ),
+    Field::defaulted(
+        "rho",
+        Kind::positive(Dimension::NONE),
+        "0.4",
+        "For `degrading`: the exponent, which is held.",
+    ),
+    Field::defaulted(
+        "lambda",
+        Kind::positive(Dimension::NONE),
+        "100",
+        "For `degrading`: the first guess of lambda in the story dashpot, c (1 + lambda mu).",
+    ),
+];
+
+fn model_of(options: &Fields) -> &'static str {
+    options.choice("model").unwrap_or("constant")
+}
+
+pub fn accepts(method: &str, layout: &Layout, options: &Fields) -> Result<(), Failure> {
+    super::needs_base_and_upper(method, layout)?;
+    let owners = [
+        ("walk", "varying"),
+        ("gamma", "degrading"),
+        ("rho", "degrading"),
+        ("lambda", "degrading"),
+    ];
+    for (option, model) in owners {
+        if options.is_given(option) && model_of(options) != model {
+            let remedy = format!("add `model = {model}`, or remove `{option}`");
+            return Err(Failure::new(format!("`{option}` belongs to the `{model}` model"), remedy));
+        }
+    }
+    if options.number("weight").is_some_and(|weight| weight < 1.0) {
+        return Err(Failure::new(
+            "a `weight` under 1 would narrow the covariance",
+            "give 1 or more",
+        ));
+    }
+    let stories = layout.heights.len();
+    if options.flag("decoupled") != Some(true) {
+        let message =
+            format!("the joint filter takes at most {MOST_JOINT_STORIES} stories, not {stories}");
+        let refusal = Failure::new(message, "add `decoupled = true`");
+        return if stories > MOST_JOINT_STORIES { Err(refusal) } else { Ok(()) };
+    }
+    if layout.levels.last() != Some(&stories) {
+        let message = "the decoupled form needs a roof sensor, since each story's shear is the inertia above it";
+        return Err(Failure::new(message, "add one, or remove `decoupled`"));
+    }
+    if model_of(options) == "degrading" {
+        let message = "the decoupled form has no `degrading` model, whose law all stories share";
+        return Err(Failure::new(message, "use `model = varying`, or remove `decoupled`"));
+    }
+    Ok(())
+}
+
+/// The building before the records are seen.
+struct Declared {
+    median: Model,
+    /// The logarithms of the chain's parameters, with the stiffness scaled to the median mass.
+    parameters: Gaussian,
+    /// The logarithmic standard deviation of the whole mass.
+    mass_doubt: f64,
+}
+
+impl Declared {
+    fn new(problem: &Problem, law: &[f64]) -> Self {
+        let median = problem.structure.median(problem.heights);
+        let (whole_mass, frequency) = (median.mass.iter().sum::<f64>(), TAU / median.periods()[0]);
+        let variables: Vec<_> = problem.structure.variables().into_iter().collect();
+        let mut parameters = Gaussian::linearised(variables.len(), |index, score| {
+            let scores =
+                |variable: &_| if variables.get(index) == Some(variable) { score } else { 0.0 };
+            let model = problem.structure.realize(problem.heights, &scores);
+            let heavier = model.mass.iter().sum::<f64>() / whole_mass;
+            let Equivalent { stiffness, drag, retardation } = Equivalent::of(&model);
+            let damped = stiffness.iter().enumerate().map(|(story, stiffness)| {
+                (retardation + model.spring(story).dashpot(0.0) / stiffness)
+                    .max(LEAST_DAMPING / frequency)
+            });
+            let springs =
+                model.foundation.iter().flat_map(|soil| [soil.sway, soil.rocking]).flatten();
+            let values = stiffness.iter().map(|stiffness| stiffness / heavier).chain(damped);
+            let values = values.chain([drag.max(LEAST_DAMPING * frequency)]).chain(springs);
+            values.chain(law.iter().copied()).chain([heavier]).map(libm::log).collect()
+        });
+        let count = parameters.mean.len() - 1;
+        let mass_doubt = parameters.std(count);
+        parameters.mean.resize_vertically_mut(count, 0.0);
+        parameters.covariance.resize_mut(count, count, 0.0);
+        Self { median, parameters, mass_doubt }
+    }
+
+    /// The parameters are each story's stiffness, each story's retardation, the drag, the foundation's springs and
+    /// the law's constants.
+    fn chain(&self, rho: Option<f64>) -> (Chain, Vec<Parameter>) {
+        let (model, mut parameters) = (&self.median, Vec::new());
+        let mut add = |name: String, role| {
+            parameters.push(Parameter { name, role });
+            Scaled::of(parameters.len() - 1)
+        };
+        let mut by_story = |property: &str, role| -> Vec<Scaled> {
+            (1..=model.stories())
+                .map(|story| add(format!("{property} of story {story}"), role))
+                .collect()
+        };
+        let (stiffness, retardation) =
+            (by_story("stiffness", Role::Stiffness), by_story("damping", Role::Damping));
+        let drag = add("damping in proportion to mass".into(), Role::Damping);
+        let link = |story: usize| Link {
+            mass: model.mass[story],
+            height: model.heights[story],
+            stiffness: stiffness[story],
+            retardation: retardation[story],
+            drag,
+        };
+        let soil = model.foundation.as_ref();
+        let sway =
+            soil.and_then(|soil| soil.sway).map(|_| add("sway stiffness".into(), Role::Stiffness));
+        let rocking = soil
+            .and_then(|soil| soil.rocking)
+            .map(|_| add("rocking stiffness".into(), Role::Stiffness));
+        let degradation = rho.map(|rho| Degradation {
+            gamma: add("gamma".into(), Role::Law),
+            rho,
+            lambda: add("lambda".into(), Role::Law),
+        });
+        let links = (0..model.stories()).map(link).collect();
+        (Chain { parameters: parameters.len(), links, sway, rocking, degradation }, parameters)
+    }
+
+    fn task(
+        &self,
+        problem: &Problem,
+        options: &Fields,
+        modes: &[RecordedMode],
+        linearisation: Linearisation,
+    ) -> Identification {
+        let (chain, parameters) =
+            self.chain(options.number("rho").filter(|_| model_of(options) == "degrading"));
+        let (stories, mut prior) = (self.median.stories(), self.parameters.clone());
+        let having = |role| {
+            (0..parameters.len())
+                .filter(|&index| parameters[index].role == role)
+                .collect::<Vec<_>>()
+        };
+        let [doubt, rough] =
+            [options.number("doubt").unwrap_or(0.0), DAMPING_DOUBT].map(|doubt| doubt * doubt);
+        prior.widen(&having(Role::Stiffness)[..stories], 0.25 * doubt, doubt);
+        for (row, column) in
+            (0..stories).flat_map(|row| (0..stories).map(move |column| (row, column)))
+        {
+            let distance = row.abs_diff(column) as f64 / (SMOOTH_SHARE * stories as f64);
+            prior.covariance[(row, column)] += doubt * libm::exp(-0.5 * distance * distance);
+        }
+        prior.widen(&having(Role::Damping), 0.25 * rough, rough);
+        prior.widen(&having(Role::Law), rough, 0.0);
+        prior.make_regular();
+        let readings = building_readings(problem, modes, self.median.periods()[0]);
+        Identification { readings, chain, parameters, prior, linearisation }
+    }
+
+    /// The shear building with these parameters.
+    fn model(&self, chain: &Chain, parameters: &[f64], reach: &[f64]) -> Model {
+        let at = |spring: Option<Scaled>| spring.map(|spring| spring.at(parameters));
+        let soil = |soil: &Foundation<f64>| Foundation {
+            sway: at(chain.sway),
+            rocking: at(chain.rocking),
+            ..*soil
+        };
+        let Model { heights, mass, foundation, .. } = &self.median;
+        let stiffness = chain.stiffness(parameters, reach);
+        Model {
+            foundation: foundation.as_ref().map(soil),
+            ..Model::shear(heights, mass, &stiffness, 0.0)
+        }
+    }
+}
+
+pub fn estimate(
+    problem: &Problem,
+    options: &Fields,
+    linearisation: Linearisation,
+) -> Result<Estimate, Failure> {
+    let (model, is_decoupled) = (model_of(options), options.flag("decoupled") == Some(true));
+    let law = ["gamma", "lambda"]
+        .iter()
+        .filter_map(|name| options.number(name))
+        .filter(|_| model == "degrading");
+    let declared = Declared::new(problem, &law.collect::<Vec<_>>());
+    let modes = recorded_modes(problem.observations);
+    let task = declared.task(problem, options, &modes, linearisation);
+    let schedule = Schedule {
+        passes: options.count("iterations").unwrap_or(1),
+        weight: options.number("weight").unwrap_or(1.0),
+        walk: options.number("walk").filter(|_| model == "varying"),
+        last: if is_decoupled { Extent::Record } else { Extent::RecordWithResponse },
+    };
+    let (fit, mut estimate) = if is_decoupled {
+        let levels: Vec<usize> =
+            problem.observations.channels.iter().map(|channel| channel.level).collect();
+        let spline = basis::spline(problem.heights, &levels, basis::Ends::Natural);
+        (
+            decoupled::solve(problem, &task, &declared.median, &spline, schedule)?,
+            basis::fit(problem, &spline),
+        )
+    } else {
+        let fit = task.solve(schedule, problem.progress)?;
+        let estimate = filtered(problem, &declared, &task, &fit);
+        (fit, estimate)
+    };
+    let mut stream = problem.sampler.stream("identification", 0);
+    let scores = paired_scores(&mut stream, SAMPLES, task.chain.states());
+    let parameters = fit.end().parameters.values(&scores);
+    let sample = |(scores, parameters): (&Vec<f64>, &Vec<f64>)| {
+        let heavier = libm::exp(declared.mass_doubt * standard_normal(&mut stream));
+        let mut sample = scattered(&estimate.samples[0], problem, &fit, scores);
+        if !is_decoupled {
+            sample.drift.iter_mut().for_each(|drift| {
+                *drift *= libm::exp(RECORD_SCATTER * standard_normal(&mut stream))
+            });
+        }
+        sample.stiffness = task.chain.stiffness(parameters, &fit.end().reach);
+        sample.stiffness.iter_mut().chain(&mut sample.shear).for_each(|force| *force *= heavier);
+        sample
+    };
+    estimate.samples = scores.iter().zip(&parameters).map(sample).collect();
+    let mut identified = findings(problem, &declared, &task, &fit, &parameters);
+    (identified.model, identified.modes) = (model.into(), modes);
+    identified.misfit = (!is_decoupled).then_some(fit.misfit);
+    identified.track = (model != "constant").then(|| {
+        Track::new(&task, &fit, &scores[..TRACK_SAMPLES], |parameters, reach| {
+            let chain = &task.chain;
+            [vec![chain.first_frequency(parameters, reach)], chain.stiffness(parameters, reach)]
+                .concat()
+        })
+    });
+    estimate
+        .warnings
+        .extend(fit.warnings.iter().cloned().chain(identified.resolution.warning(&task)));
+    let form = if is_decoupled {
+        "story by story, on floors completed by the spline"
+    } else {
+        "jointly with its motion"
+    };
+    let approach = format!(
+        "A {model} shear building, identified {form}, in {} passes.{}",
+        fit.passes,
+        band_remark(&task.readings)
+    );
+    Ok(Estimate { identified: Some(identified), approach: Some(approach), ..estimate })
+}
+
+/// The filter's own estimate of the response, as one sample.
+fn filtered(problem: &Problem, declared: &Declared, task: &Identification, fit: &Fit) -> Estimate {
+    let stories = problem.heights.len();
+    let series = |demand: Demand| &fit.response.series[demand as usize * stories..][..stories];
+    let series = [series(Demand::Displacement), series(Demand::Acceleration)];
+    let histories = anchored_histories(problem, &task.readings, &declared.median.mass, series);
+    let model = declared.model(&task.chain, fit.constant.mean.as_slice(), &fit.end().reach);
+    let base = &problem.observations.channels[0].motion;
+    Estimate {
+        samples: vec![peaks(&histories, &model, problem.observations.step, Some(&base.velocity))],
+        histories: Some(histories),
+        log_evidence: Some(fit.log_evidence),
+        ..Estimate::default()
+    }
+}
+
+/// The best estimate, moved as the filter's covariance says that these scores move it.
+fn scattered(best: &Sample, problem: &Problem, fit: &Fit, scores: &[f64]) -> Sample {
+    let stories = problem.heights.len();
+    let mut sample = Sample { weight: 1.0 / SAMPLES as f64, ..best.clone() };
+    let demands = [
+        (Demand::Drift, &mut sample.drift),
+        (Demand::Displacement, &mut sample.displacement),
+        (Demand::Velocity, &mut sample.velocity),
+        (Demand::Acceleration, &mut sample.acceleration),
+        (Demand::Shear, &mut sample.shear),
+    ];
+    for (demand, peaks) in demands {
+        let scatter = fit.response.scatter.iter().skip(demand as usize * stories).take(stories);
+        let first = peaks.len().saturating_sub(stories);
+        for (peak, row) in peaks[first..].iter_mut().zip(scatter) {
+            *peak *= libm::exp(dot(row, scores) * (WIDEST_SCATTER / dot(row, row).sqrt()).min(1.0));
+        }
+    }
+    sample.collapsed = sample.drift.iter().any(|&drift| drift > problem.structure.collapse_drift);
+    sample
+}
+
+fn findings(
+    problem: &Problem,
+    declared: &Declared,
+    task: &Identification,
+    fit: &Fit,
+    samples: &[Vec<f64>],
+) -> Identified {
+    let (chain, reach) = (&task.chain, &fit.end().reach);
+    let each = |value: &dyn Fn(&[f64]) -> Vec<f64>| {
+        samples.iter().map(|sample| value(sample)).collect::<Vec<_>>()
+    };
+    let spring = |spring: Option<Scaled>| {
+        spring.map(|spring| Summary::of(samples.iter().map(|sample| spring.at(sample))))
+    };
+    let stiffness = each(&|parameters| chain.stiffness(parameters, reach));
+    let mut periods =
+        summaries(&each(&|parameters| declared.model(chain, parameters, reach).periods()));
+    periods.truncate(PERIODS);
+    let mut stream = problem.sampler.stream("identification", 1);
+    let change = |story: usize| {
+        let before = &declared.parameters;
+        let mut ratio = |row: &Vec<f64>| {
+            row[story]
+                / libm::exp(before.mean[story] + before.std(story) * standard_normal(&mut stream))
+        };
+        let ratios: Vec<f64> = stiffness.iter().map(&mut ratio).collect();
+        let softer = ratios.iter().filter(|ratio| **ratio < 1.0).count();
+        Change {
+            probability_of_loss: softer as f64 / ratios.len() as f64,
+            ratio: Summary::of(ratios),
+        }
+    };
+    let compared = if problem.structure.declared.stiffness { chain.links.len() } else { 0 };
+    Identified {
+        passes: fit.passes,
+        mass: declared.median.mass.clone(),
+        change: (0..compared).map(change).collect(),
+        stiffness: summaries(&stiffness),
+        dashpots: summaries(&each(&|parameters| chain.dashpots(parameters, reach))),
+        periods,
+        damping: Summary::of(
+            samples.iter().map(|parameters| chain.first_damping(parameters, reach)),
+        ),
+        sway: spring(chain.sway),
+        rocking: spring(chain.rocking),
+        resolution: Resolution::new(task, &fit.constant),
+        ..Identified::default()
+    }
+}

@@ -1,0 +1,225 @@
+//! What identification finds, in the form that the report shows.
+
+use super::gaussian::Gaussian;
+use super::iteration::Fit;
+use super::readings::count_to_share;
+use super::{Identification, RecordedMode, Role};
+use crate::outcome::Warning;
+use crate::probability::Summary;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// A parameter is unresolved if the records leave it this share of the doubt that was its own.
+const UNRESOLVED: f64 = 0.5;
+/// Two parameters are confounded if their errors are correlated by more than this.
+const CONFOUNDED: f64 = 0.8;
+/// The shaking is taken to begin and end with this share of the base's squared acceleration.
+const QUIET: f64 = 0.001;
+
+/// What an estimator learned of the building itself, as a shear building.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Identified {
+    /// `constant`, `varying` or `degrading`.
+    pub model: String,
+    /// How many times the filter went through the record.
+    pub passes: usize,
+    /// The error of the model's velocities under the base record alone, over the size of the recorded ones, with
+    /// its parameters held constant. Absent for the decoupled form.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub misfit: Option<f64>,
+    /// The masses that were assumed, kg, at levels 1..n. Records give only stiffness over mass.
+    pub mass: Vec<f64>,
+    /// N/m, stories 1..n, with those masses, at the end of the record.
+    pub stiffness: Vec<Summary>,
+    /// The story dashpots, N·s/m, stories 1..n.
+    pub dashpots: Vec<Summary>,
+    /// The first periods of the identified model, s.
+    pub periods: Vec<Summary>,
+    /// The damping ratio of its first mode, on a fixed base.
+    pub damping: Summary,
+    /// The foundation's sway spring, N/m.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sway: Option<Summary>,
+    /// The foundation's rocking spring, N·m/rad.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rocking: Option<Summary>,
+    /// Stories 1..n against the declared building, which may be an earlier run's baseline. Empty unless it gives
+    /// its `stiffness`.
+    pub change: Vec<Change>,
+    /// Each story's stiffness, N/m, through the record. Absent for the constant model.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub track: Option<Track>,
+    /// What the sensors cannot tell.
+    pub resolution: Resolution,
+    /// The modes in the records themselves, found with no model, lowest first.
+    pub modes: Vec<RecordedMode>,
+}
+
+/// A story's identified stiffness against its declared one.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Change {
+    /// Identified over declared, with the doubt in both.
+    pub ratio: Summary,
+    /// The probability that the story is softer than declared.
+    pub probability_of_loss: f64,
+}
+
+/// Properties through the record.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Track {
+    /// s.
+    pub time: Vec<f64>,
+    /// The first frequency, Hz.
+    pub frequency: Course,
+    /// One for each story, bottom first, or for each soil layer, top first.
+    pub elements: Vec<Course>,
+}
+
+/// One property at each time of a track.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Course {
+    /// The 5th percentile at each time.
+    pub p05: Vec<f64>,
+    /// The median at each time.
+    pub p50: Vec<f64>,
+    /// The 95th percentile at each time.
+    pub p95: Vec<f64>,
+    /// The median as the shaking begins.
+    pub initial: f64,
+    /// The least median during the shaking.
+    pub least: f64,
+    /// When it is least, s.
+    pub time_of_least: f64,
+    /// The median at the end of the record.
+    pub last: f64,
+    /// One less the least over the initial.
+    pub loss: Summary,
+}
+
+/// The limits of what the sensors can tell.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Resolution {
+    /// Parameters of which the records say little: their values are mostly the declared ones.
+    pub unresolved: Vec<String>,
+    /// Groups of parameters that cannot be told apart: an error in one is made up by the others.
+    pub confounded: Vec<Vec<String>>,
+}
+
+/// The summary of each column of the rows.
+pub fn summaries(rows: &[Vec<f64>]) -> Vec<Summary> {
+    let columns = rows.first().map_or(0, Vec::len);
+    (0..columns).map(|column| Summary::of(rows.iter().map(|row| row[column]))).collect()
+}
+
+impl Track {
+    /// `properties` takes parameters and the drifts reached to the first frequency, then each element's property.
+    pub(super) fn new(
+        task: &Identification,
+        fit: &Fit,
+        scores: &[Vec<f64>],
+        properties: impl Fn(&[f64], &[f64]) -> Vec<f64>,
+    ) -> Self {
+        let time: Vec<f64> = fit.moments.iter().map(|moment| moment.time).collect();
+        let values = fit.moments.iter().map(|moment| {
+            let samples = moment.parameters.values(scores);
+            samples.iter().map(|parameters| properties(parameters, &moment.reach)).collect()
+        });
+        let values: Vec<Vec<Vec<f64>>> = values.collect();
+        let moment_at = |share: f64| {
+            let energies = task.readings.ground.iter().map(|value| value * value);
+            let seconds = count_to_share(energies, share) as f64 * task.readings.step;
+            time.partition_point(|&time| time < seconds).min(time.len() - 1)
+        };
+        let shaking = moment_at(QUIET)..=moment_at(1.0 - QUIET);
+        let mut courses = (0..values[0][0].len()).map(|property| {
+            let of_moment =
+                |samples: &Vec<Vec<f64>>| samples.iter().map(|row| row[property]).collect();
+            Course::new(&time, &values.iter().map(of_moment).collect::<Vec<_>>(), shaking.clone())
+        });
+        let frequency = courses.next().expect("the frequency comes first");
+        Self { frequency, elements: courses.collect(), time }
+    }
+}
+
+impl Course {
+    /// `values` is `[moment][sample]`.
+    fn new(time: &[f64], values: &[Vec<f64>], shaking: std::ops::RangeInclusive<usize>) -> Self {
+        let summaries: Vec<Summary> =
+            values.iter().map(|samples| Summary::of(samples.iter().copied())).collect();
+        let first = *shaking.start();
+        let least =
+            shaking.min_by(|&a, &b| summaries[a].p50.total_cmp(&summaries[b].p50)).unwrap_or(first);
+        // The errors at two times are taken as independent, by pairing each sample with another one.
+        let others = values[least].iter().cycle().skip(if least == first { 0 } else { 2 });
+        let series = |pick: fn(&Summary) -> f64| summaries.iter().map(pick).collect();
+        Self {
+            p05: series(|summary| summary.p05),
+            p50: series(|summary| summary.p50),
+            p95: series(|summary| summary.p95),
+            initial: summaries[first].p50,
+            least: summaries[least].p50,
+            time_of_least: time[least],
+            last: summaries[time.len() - 1].p50,
+            loss: Summary::of(
+                values[first].iter().zip(others).map(|(initial, least)| 1.0 - least / initial),
+            ),
+        }
+    }
+}
+
+impl Resolution {
+    pub(super) fn new(task: &Identification, posterior: &Gaussian) -> Self {
+        let name = |index: usize| task.parameters[index].name.clone();
+        let mut free =
+            [Role::Stiffness, Role::Damping, Role::Law].map(|role| task.free(role)).concat();
+        free.sort_unstable();
+        // The doubt that is a parameter's own is what would remain of it if all the others were known.
+        let precision = task.prior.precision();
+        let doubt = |index: usize| {
+            let own = precision.as_ref().map_or(0.0, |known| known[(index, index)].sqrt().recip());
+            if own > super::KNOWN { own } else { task.prior.std(index) }
+        };
+        let unresolved =
+            free.iter().filter(|&&index| posterior.std(index) > UNRESOLVED * doubt(index));
+        let mut groups: Vec<Vec<usize>> = Vec::new();
+        for &index in &free {
+            let is_tied = |&other: &usize| {
+                let correlation = |of: &Gaussian| {
+                    of.covariance[(index, other)].abs() / (of.std(index) * of.std(other))
+                };
+                correlation(posterior) > CONFOUNDED && correlation(&task.prior) < 0.999
+            };
+            let (tied, apart): (Vec<_>, Vec<_>) =
+                groups.into_iter().partition(|group| group.iter().any(is_tied));
+            let mut merged = [tied.concat(), vec![index]].concat();
+            merged.sort_unstable();
+            groups = [apart, vec![merged]].concat();
+        }
+        groups.retain(|group| group.len() > 1);
+        Self {
+            unresolved: unresolved.copied().map(name).collect(),
+            confounded: groups
+                .into_iter()
+                .map(|group| group.into_iter().map(name).collect())
+                .collect(),
+        }
+    }
+
+    /// A warning if any stiffness is unresolved. Damping nearly always is, and matters less.
+    pub(super) fn warning(&self, task: &Identification) -> Option<Warning> {
+        let stiffnesses =
+            task.free(Role::Stiffness).into_iter().map(|index| &task.parameters[index].name);
+        let names: Vec<&String> =
+            stiffnesses.filter(|name| self.unresolved.contains(name)).collect();
+        let (first, others) = names.split_first()?;
+        let more = if others.is_empty() {
+            String::new()
+        } else {
+            format!(" and of {} more", others.len())
+        };
+        let message = format!(
+            "the sensors say little of the {first}{more}: read the intervals, not the medians"
+        );
+        Some(Warning::new("unresolved", message))
+    }
+}

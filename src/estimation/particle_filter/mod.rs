@@ -1,0 +1,398 @@
+//! The `particle_filter` method: parallel filters over the declared building, springs and all.
+
+mod population;
+mod swarm;
+mod trajectory;
+
+use super::identification::{
+    Noise, Readings, anchored_histories, band_remark, building_readings, needs_base_and_upper,
+    recorded_modes,
+};
+use super::linear::peaks;
+use super::{Estimate, Layout, Method, Problem, Sample};
+use crate::outcome::{Failure, Warning};
+use crate::probability::{Draws, Summary, effective_samples, normalize_log_weights};
+use crate::schema::{Dimension, Field, Fields, Kind, Signature};
+use population::Population;
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use swarm::{Proposal, Swarm};
+use trajectory::{Row, Trajectory};
+
+pub static METHOD: Method = Method {
+    signature: Signature::new(
+        "particle_filter",
+        "Follows many copies of the declared building through the record, corrects each toward the sensors, and \
+         multiplies those that predict them best (Ching, Beck and Porter).",
+        &[
+            Field::defaulted(
+                "particles",
+                Kind::Whole(2, 100_000),
+                "200",
+                "The particles in each filter.",
+            ),
+            Field::defaulted(
+                "filters",
+                Kind::Whole(1, 1000),
+                "10",
+                "The independent filters. Each ends with about one history of the peaks, so more of them give \
+                 better intervals.",
+            ),
+            Field::defaulted(
+                "threshold",
+                Kind::not_negative(Dimension::NONE),
+                "200%",
+                "The coefficient of variation of the weights above which a filter resamples.",
+            ),
+            Field::defaulted(
+                "renewal",
+                Kind::FRACTION,
+                "5%",
+                "The random walk of every uncertain property: the share of its declared variance that is drawn \
+                 afresh each second.",
+            ),
+            Field::defaulted(
+                "walk",
+                Kind::FRACTION,
+                "2%",
+                "A further random walk of the stiffness: the logarithmic standard deviation gained in a second.",
+            ),
+        ],
+    ),
+    accepts,
+    run,
+};
+
+/// Particles times filters times stories: each takes about 500 bytes.
+const MOST_STORY_COPIES: usize = 1_000_000;
+/// Filters times stories times instants: each takes 16 bytes.
+const MOST_HISTORY: usize = 40_000_000;
+/// Spring forces in a run: about ten minutes' work.
+const MOST_WORK: f64 = 3e10;
+/// The least number of models that stand for the declared uncertainty in a filter's walk.
+const LEAST_POPULATION: usize = 100;
+const INSTANTS_BETWEEN_WALKS: usize = 10;
+const INSTANTS_BETWEEN_REPORTS: usize = 100;
+/// Fewer independent histories than this cannot give a 90% interval.
+const FEW_HISTORIES: f64 = 8.0;
+/// Weights have collapsed if they typically rest on fewer particles than this.
+const FEW_PARTICLES: f64 = 3.0;
+
+fn sizes(options: &Fields) -> (usize, usize) {
+    (options.count("particles").unwrap_or(2), options.count("filters").unwrap_or(1))
+}
+
+fn too_large(what: &str) -> Failure {
+    Failure::new(
+        format!("the particle filter would need too much {what}"),
+        "use fewer `particles` or `filters`",
+    )
+}
+
+fn accepts(layout: &Layout, options: &Fields) -> Result<(), Failure> {
+    needs_base_and_upper("particle_filter", layout)?;
+    let (particles, filters) = sizes(options);
+    if particles * filters * layout.heights.len() > MOST_STORY_COPIES {
+        return Err(too_large("memory"));
+    }
+    Ok(())
+}
+
+/// What one filter ends with.
+struct Outcome {
+    samples: Vec<Sample>,
+    /// `[sample][variable]`.
+    scores: Vec<Vec<f64>>,
+    /// The mean displacement and acceleration, as `[floor][instant]`.
+    series: [Vec<Vec<f64>>; 2],
+    log_evidence: f64,
+    resamplings: usize,
+    /// The geometric mean of the effective number of particles at an update.
+    typical_particles: f64,
+}
+
+struct Run<'a> {
+    problem: &'a Problem<'a>,
+    options: &'a Fields,
+    readings: Readings,
+    flexibility: Vec<f64>,
+    done: AtomicUsize,
+}
+
+fn run(problem: &Problem, options: &Fields) -> Result<Estimate, Failure> {
+    let (particles, filters) = sizes(options);
+    let median = problem.structure.median(problem.heights);
+    let readings =
+        building_readings(problem, &recorded_modes(problem.observations), median.periods()[0]);
+    if filters * median.stories() * readings.instants() > MOST_HISTORY {
+        return Err(too_large("memory"));
+    }
+    let flexibility = median.stiffness.iter().map(|stiffness| stiffness.recip()).collect();
+    let run = Run { problem, options, readings, flexibility, done: AtomicUsize::new(0) };
+    let outcomes: Vec<_> = (0..filters).into_par_iter().map(|index| run.filter(index)).collect();
+    let outcomes = outcomes.into_iter().collect::<Result<Vec<_>, _>>()?;
+
+    let mut samples: Vec<Sample> =
+        outcomes.iter().flat_map(|outcome| outcome.samples.iter().cloned()).collect();
+    let mut draws = Draws::empty(samples.len());
+    for (index, variable) in problem.structure.variables().into_iter().enumerate() {
+        let scores = outcomes.iter().flat_map(|outcome| &outcome.scores);
+        draws.columns.insert(variable, scores.map(|scores| scores[index]).collect());
+    }
+    let [displacement, acceleration] = [0, 1].map(|kind| mean_series(&outcomes, kind));
+    let histories =
+        anchored_histories(problem, &run.readings, &median.mass, [&displacement, &acceleration]);
+    let observations = problem.observations;
+    let best = peaks(
+        &histories,
+        &median,
+        observations.step,
+        observations.base().map(|base| base.motion.velocity.as_slice()),
+    );
+    centre(&mut samples, &best, problem);
+    let average =
+        |value: fn(&Outcome) -> f64| outcomes.iter().map(value).sum::<f64>() / filters as f64;
+    let (effective, typical) =
+        (independent_histories(&samples), average(|outcome| outcome.typical_particles));
+    let settings = [
+        ("interval", run.readings.interval()),
+        ("resamplings", average(|outcome| outcome.resamplings as f64)),
+        ("typical_effective_particles", typical),
+    ];
+    Ok(Estimate {
+        samples,
+        draws,
+        histories: Some(histories),
+        effective_samples: Some(effective),
+        log_evidence: log_mean(
+            &outcomes.iter().map(|outcome| outcome.log_evidence).collect::<Vec<_>>(),
+        ),
+        approach: Some(format!(
+            "{filters} × {particles} particles of a shear building with `{}` springs.{}",
+            problem.structure.springs.law.signature.name,
+            band_remark(&run.readings)
+        )),
+        settings: settings.map(|(name, value)| (name.to_owned(), value)).into(),
+        warnings: collapse_warning(effective, typical).into_iter().collect(),
+        ..Estimate::default()
+    })
+}
+
+impl Run<'_> {
+    fn filter(&self, index: usize) -> Result<Outcome, Failure> {
+        let Self { problem, options, readings, .. } = self;
+        let ((count, filters), step) = (sizes(options), readings.step);
+        let purpose = format!("particle_filter/{index}");
+        let draws = problem.sampler.draws(
+            &purpose,
+            &problem.structure.variables(),
+            count.max(LEAST_POPULATION),
+        );
+        let population = Population::new(problem, &draws);
+        let start = |member: &Vec<f64>| {
+            Trajectory::new(population.body(member.clone()), population.law.memory, step)
+        };
+        let particles: Vec<Trajectory> = population.members[..count].iter().map(start).collect();
+        let substeps: usize = particles.iter().map(Trajectory::substeps).sum();
+        if (substeps * filters * problem.heights.len()) as f64 * readings.ground.len() as f64
+            > MOST_WORK
+        {
+            return Err(too_large("time"));
+        }
+        let mut swarm = Swarm::new(particles, options.number("threshold").unwrap_or(0.0));
+        let (mut stream, mut noise) = (problem.sampler.stream(&purpose, 0), Noise::new(readings));
+        let between_walks = INSTANTS_BETWEEN_WALKS as f64 * readings.interval();
+        let renewed =
+            1.0 - libm::pow(1.0 - options.number("renewal").unwrap_or(0.0), between_walks);
+        let walk = options.number("walk").unwrap_or(0.0) * between_walks.sqrt();
+        let mut series = [(); 2].map(|()| vec![Vec::new(); problem.heights.len()]);
+        let mut log_effective = 0.0;
+        for instant in 0..readings.instants() {
+            let proposals =
+                self.proposals(&swarm, &mut noise, instant).ok_or_else(|| self.lost(instant))?;
+            log_effective += libm::log(
+                swarm.assimilate(&proposals, &mut stream).ok_or_else(|| self.lost(instant))?,
+            );
+            for (series, row) in series.iter_mut().zip([Row::Displacement, Row::Acceleration]) {
+                series
+                    .iter_mut()
+                    .zip(swarm.mean(|particle| particle.row(row)))
+                    .for_each(|(floor, mean)| floor.push(mean));
+            }
+            for particle in &mut swarm.particles {
+                if instant % INSTANTS_BETWEEN_WALKS == INSTANTS_BETWEEN_WALKS - 1 {
+                    particle.take_body(
+                        population.walk(&particle.body, renewed, walk, &mut stream),
+                        step,
+                    );
+                }
+                particle.note_motion(readings.ground_velocity[instant]);
+                particle.advance(readings.ground_after(instant), step);
+            }
+            let done = self.done.fetch_add(1, Ordering::Relaxed) + 1;
+            if done % INSTANTS_BETWEEN_REPORTS == 0 {
+                (problem.progress)(done as f64 / (readings.instants() * filters) as f64);
+            }
+        }
+        let alive =
+            || swarm.particles.iter().zip(&swarm.weights).filter(|(_, weight)| **weight > 0.0);
+        let sample = |(particle, weight): (&Trajectory, &f64)| {
+            self.sample(particle, weight / filters as f64)
+        };
+        Ok(Outcome {
+            samples: alive().map(sample).collect(),
+            scores: alive()
+                .map(|(particle, _)| population.scores(&particle.body).to_vec())
+                .collect(),
+            series,
+            log_evidence: swarm.log_evidence,
+            resamplings: swarm.resamplings,
+            typical_particles: libm::exp(log_effective / readings.instants() as f64),
+        })
+    }
+
+    /// Also learns the size of the errors, from the swarm's mean prediction: each particle's own holds its
+    /// disturbances, which would feed on themselves.
+    fn proposals(
+        &self,
+        swarm: &Swarm<Trajectory>,
+        noise: &mut Noise,
+        instant: usize,
+    ) -> Option<[Proposal<'_>; 2]> {
+        let sensors = self.readings.nodes.len();
+        let [displacement, velocity] =
+            [(0, Row::Displacement), (1, Row::Velocity)].map(|(half, row)| {
+                let read = self.readings.series[half * sensors..][..sensors]
+                    .iter()
+                    .map(|series| series[instant]);
+                let g = if half == 0 { 0.5 } else { 1.0 };
+                let disturbance: Vec<f64> = noise
+                    .disturbance(half == 1, &self.flexibility)
+                    .iter()
+                    .map(|v| v * g * g)
+                    .collect();
+                let proposal = Proposal::new(
+                    &self.readings.nodes,
+                    read.collect(),
+                    &disturbance,
+                    noise.of(half == 1),
+                )?;
+                let mut errors = Vec::new();
+                proposal.errors(&swarm.mean(|particle| particle.row(row)), &mut errors);
+                for (sensor, (error, variance)) in errors.iter().zip(&proposal.variance).enumerate()
+                {
+                    noise.learn(half * sensors + sensor, instant, 1.0 * error * error / variance);
+                }
+                Some(proposal)
+            });
+        Some([displacement?, velocity?])
+    }
+
+    fn lost(&self, instant: usize) -> Failure {
+        Failure::new(
+            format!(
+                "the particle filter diverged {:.2} s into the record: no particle's motion is finite",
+                self.readings.time(instant)
+            ),
+            "check the sensors' units, and that the declared properties are of the right order",
+        )
+    }
+
+    fn sample(&self, particle: &Trajectory, weight: f64) -> Sample {
+        let with_base = |row: Row| [&[0.0], particle.row(row)].concat();
+        let deformations = particle.row(Row::PeakDeformation).iter().zip(self.problem.heights);
+        Sample {
+            weight,
+            drift: deformations.map(|(deformation, height)| deformation / height).collect(),
+            displacement: with_base(Row::PeakDisplacement),
+            acceleration: with_base(Row::PeakAcceleration),
+            velocity: with_base(Row::PeakVelocity),
+            shear: particle.row(Row::PeakShear).to_vec(),
+            stiffness: particle.body.stories.iter().map(|story| story.stiffness).collect(),
+            ..Sample::default()
+        }
+    }
+}
+
+/// Scales the samples so that their medians are the peaks of `best`, the anchored mean of all particles.
+///
+/// The particles give the spread. Their own peaks lack what lies above the fitted band, and overshoot with the jolts
+/// of their corrections, which cancel in the mean.
+fn centre(samples: &mut [Sample], best: &Sample, problem: &Problem) {
+    let kinds: [fn(&mut Sample) -> &mut Vec<f64>; 5] = [
+        |sample| &mut sample.drift,
+        |sample| &mut sample.shear,
+        |sample| &mut sample.displacement,
+        |sample| &mut sample.velocity,
+        |sample| &mut sample.acceleration,
+    ];
+    for peaks in kinds.into_iter().skip(0.0 as usize) {
+        let targets = std::mem::take(peaks(&mut best.clone()));
+        let is_by_level = targets.len() > problem.heights.len();
+        for (index, target) in targets.into_iter().enumerate() {
+            let median = Summary::weighted(
+                samples.iter_mut().map(|sample| (peaks(sample)[index], sample.weight)),
+            )
+            .p50;
+            let is_known =
+                median == 0.0 || (is_by_level && problem.observations.at(index).is_some());
+            for peak in samples.iter_mut().map(|sample| &mut peaks(sample)[index]) {
+                *peak = if is_known { target } else { *peak / median * target };
+            }
+        }
+    }
+    for sample in samples {
+        sample.growth.clone_from(&best.growth);
+        sample.collapsed =
+            sample.drift.iter().any(|&drift| drift > problem.structure.collapse_drift);
+    }
+}
+
+fn mean_series(outcomes: &[Outcome], kind: usize) -> Vec<Vec<f64>> {
+    let mut mean = outcomes[0].series[kind].clone();
+    for (floor, series) in mean.iter_mut().enumerate() {
+        for (instant, value) in series.iter_mut().enumerate() {
+            let sum: f64 =
+                outcomes.iter().map(|outcome| outcome.series[kind][floor][instant]).sum();
+            *value = sum / outcomes.len() as f64;
+        }
+    }
+    mean
+}
+
+/// The logarithm of the mean of numbers given by their logarithms.
+fn log_mean(logarithms: &[f64]) -> Option<f64> {
+    let shares = normalize_log_weights(logarithms)?;
+    let (share, logarithm) = shares.iter().zip(logarithms).max_by(|a, b| a.0.total_cmp(b.0))?;
+    Some(logarithm - libm::log(share * logarithms.len() as f64))
+}
+
+/// The effective sample size, with copies that inherited one peak drift counted as one: the least over the stories.
+fn independent_histories(samples: &[Sample]) -> f64 {
+    let of_story = |story: usize| {
+        let mut weights: BTreeMap<u64, f64> = BTreeMap::new();
+        samples.iter().for_each(|sample| {
+            *weights.entry(sample.drift[story].to_bits()).or_default() += sample.weight
+        });
+        effective_samples(weights.into_values())
+    };
+    (0..samples[0].drift.len()).map(of_story).fold(f64::INFINITY, f64::min)
+}
+
+fn collapse_warning(histories: f64, typical_particles: f64) -> Option<Warning> {
+    let message = if histories < FEW_HISTORIES {
+        format!(
+            "the effective sample size of the peaks is only {histories:.1}, so their intervals are too narrow: \
+             use more `filters`"
+        )
+    } else if typical_particles < FEW_PARTICLES {
+        format!(
+            "the effective sample size of a filter is typically {typical_particles:.1} at an update, so the \
+             filters follow chance more than the sensors: use more `particles`"
+        )
+    } else {
+        return None;
+    };
+    Some(Warning::new("few_effective_samples", message))
+}
