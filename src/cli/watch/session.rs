@@ -1,0 +1,310 @@
+//! The loop of a watch: read, give out each second, save events and take in their reports.
+
+use super::Arguments;
+use super::archive::{Archive, Carried, Job};
+use super::input::{Input, Progress};
+use super::opening::Opened;
+use super::view::View;
+use crate::check::Request;
+use crate::cli::run::{compute, rendered};
+use crate::cli::{Fault, export, fault};
+use crate::estimation::Estimate;
+use crate::ir::{Direction, Scenario};
+use crate::live::{Change, Monitor, Notices, Timeline};
+use crate::outcome::{Failure, Warning};
+use crate::records::Start;
+use crate::runtime::Halt;
+use crate::source::Sources;
+use std::time::{Duration, Instant};
+
+/// A full report takes the live figures' place so many seconds of signal after its event. The moment is fixed so
+/// that the figures do not depend on the machine's speed; updates wait there for a report that is not ready.
+const REPORT_DUE: i64 = 20;
+/// Seconds with nothing from any source, after which the user is told.
+const STALL: f64 = 10.0;
+
+struct Session<'a> {
+    arguments: &'a Arguments,
+    scenario: &'a Scenario,
+    sources: &'a Sources,
+    input: Input,
+    timeline: Timeline,
+    monitor: Monitor<'a>,
+    /// `None` for finished records.
+    archive: Option<Archive>,
+    view: View<'a>,
+    notices: Notices,
+    /// Notices that the next update is to hold.
+    told: Vec<Warning>,
+    /// The report being computed, and the name of its folder.
+    job: Option<(Job, Option<String>)>,
+    /// When the last event's report is due, and its samples once it is done.
+    due: Option<(i64, Vec<(Direction, Estimate)>)>,
+    /// When the first update was given.
+    began: Option<Instant>,
+    is_stalled: bool,
+    has_failed: bool,
+}
+
+pub fn run(opened: Opened, request: &Request, arguments: &Arguments) -> Result<(), Fault> {
+    let Opened { scenario, sources, input, timeline, warnings } = opened;
+    let refusal = |halt: Halt| rendered(&sources, &[halt.into()]);
+    let Some(building) = scenario.building.as_ref().filter(|_| !timeline.tracks.is_empty()) else {
+        let message = "there is no sensor on a building to watch";
+        let failure = Failure::new(message, "add one that is not withheld, or use `rtle run`");
+        return Err(refusal(Halt { failure, place: None }));
+    };
+    let is_live = matches!(input, Input::Live(_));
+    let mut session = Session {
+        arguments,
+        scenario: &scenario,
+        sources: &sources,
+        monitor: Monitor::new(&scenario, building, &timeline).map_err(refusal)?,
+        archive: is_live.then(|| Archive::new(request, arguments.out.as_deref())),
+        view: View::new(&scenario, arguments.json, warnings, zero(&scenario, &timeline)),
+        input,
+        timeline,
+        notices: Notices::default(),
+        told: Vec::new(),
+        job: None,
+        due: None,
+        began: None,
+        is_stalled: false,
+        has_failed: false,
+    };
+    session.resume(building.stories())?;
+    let watched = session.watch();
+    // Whatever ended the watch, an open event is still saved and reported.
+    let finished = if is_live {
+        session.finish()
+    } else {
+        watched.clone().and_then(|()| session.report_whole(request))
+    };
+    watched.and(finished)
+}
+
+/// The moment that is 0 s of signal.
+fn zero(scenario: &Scenario, timeline: &Timeline) -> Option<Start> {
+    let clocks = Timeline::clocks(&scenario.instruments);
+    let records = scenario.instruments.sensors.iter().filter_map(|sensor| sensor.record.as_ref());
+    let mut zeros = records
+        .filter_map(|it| Some(it.start?.later(it.shift + timeline.origin - clocks.span(it).0)));
+    zeros.find(|zero| zero.iso().is_some())
+}
+
+impl Session<'_> {
+    /// A drill neither inherits damage nor leaves any.
+    fn keeper(&self) -> Option<&Archive> {
+        self.archive.as_ref().filter(|_| self.arguments.replay.is_none())
+    }
+
+    fn resume(&mut self, stories: usize) -> Result<(), Fault> {
+        if let Some(Carried { events, figures }) =
+            self.keeper().map_or(Ok(None), |it| it.carried(stories))?
+        {
+            self.monitor.resume(figures, events);
+            self.notices.add("damage_carried", || {
+                "the figures begin with the damage in `carried.json`; delete that file after repairs".into()
+            });
+        }
+        Ok(())
+    }
+
+    fn watch(&mut self) -> Result<(), Fault> {
+        loop {
+            let progress = self.input.advance(&mut self.timeline, &mut self.notices);
+            while let Some(now) =
+                self.timeline.next_second(progress == Progress::Over, &mut self.notices)
+            {
+                if !self.second(now)? {
+                    return Ok(());
+                }
+            }
+            match progress {
+                Progress::Made => {}
+                Progress::Waiting => self.wait(),
+                Progress::Over => return Ok(()),
+            }
+        }
+    }
+
+    /// Gives out the second that ends at `now`. False once no one reads the output.
+    fn second(&mut self, now: i64) -> Result<bool, Fault> {
+        self.pace(now);
+        let is_due = self.due.as_ref().is_some_and(|(due, _)| now >= *due);
+        self.collect(is_due);
+        if let Some((_, leading)) = self.due.take_if(|_| is_due) {
+            self.monitor.adopt(leading);
+        }
+        let change = self.monitor.advance(&self.timeline, now, &mut self.notices);
+        let refusal = |halt: Halt| rendered(self.sources, &[halt.into()]);
+        if let Some(assessment) = self.monitor.reassess().map_err(refusal)? {
+            self.view.assess(assessment);
+            self.carry();
+        }
+        if let Some((Change::Began(from), archive)) = Some(change).zip(self.archive.as_mut()) {
+            let saved = archive.begin(self.monitor.events(), from as f64, self.input.feeds());
+            self.check_saved(saved);
+        }
+        self.save();
+        self.tell();
+        let is_read = self
+            .view
+            .show(self.monitor.update(&self.timeline, now), std::mem::take(&mut self.told))?;
+
+        if let Change::Ended(until) = change {
+            self.end_event(until as f64);
+            let settings = self.scenario.watch.unwrap_or_default();
+            // No later event can end before then.
+            self.due =
+                Some((now + REPORT_DUE.min(settings.quiet).min(settings.longest), Vec::new()));
+        }
+        let horizon = self.monitor.horizon(now);
+        self.timeline.forget_before(horizon);
+        self.input.feeds().iter_mut().for_each(|feed| feed.decoder.forget_before(horizon as f64));
+        if self.began.is_none() {
+            self.began = Some(Instant::now());
+            self.monitor.prepare().map_err(|failure| refusal(Halt { failure, place: None }))?;
+        }
+        Ok(is_read)
+    }
+
+    fn pace(&self, now: i64) {
+        if let Some((speed, began)) = self.arguments.replay.zip(self.began) {
+            let due = Duration::from_secs_f64((now - 1) as f64 / speed);
+            std::thread::sleep(due.saturating_sub(began.elapsed()));
+        }
+    }
+
+    /// If the signal stops in the midst of an event, what there is of it is reported, and the event stays open.
+    fn wait(&mut self) {
+        self.save();
+        self.collect(false);
+        let idle = self.input.wait(&mut self.notices);
+        if !std::mem::replace(&mut self.is_stalled, idle >= STALL) && self.is_stalled {
+            self.notices.add("signal_stalled", || format!("nothing has come for {STALL} s"));
+            if self.arguments.out.is_some() && self.due.is_none() {
+                self.start_report(f64::INFINITY);
+            }
+        }
+        // Notices wait for the next update unless none is in sight.
+        if idle >= 1.5 {
+            self.tell();
+        }
+    }
+
+    fn tell(&mut self) {
+        for notice in self.notices.take() {
+            self.view.note(&format!("warning: {}", notice.message));
+            self.told.retain(|earlier| earlier.code != notice.code);
+            self.told.push(notice);
+        }
+    }
+
+    /// A full disk must not stop the updates.
+    fn check_saved(&mut self, saved: std::io::Result<()>) {
+        if let Err(error) = saved {
+            self.notices.add("not_saved", || format!("cannot save the event: {error}"));
+            self.has_failed = true;
+        }
+    }
+
+    fn save(&mut self) {
+        let saved = self.archive.as_ref().map_or(Ok(()), |it| it.save(self.input.feeds()));
+        self.check_saved(saved);
+    }
+
+    fn carry(&mut self) {
+        let events = self.monitor.events();
+        let carried = || Carried { events, figures: self.monitor.figures() };
+        let saved = self.keeper().filter(|_| events > 0).map_or(Ok(()), |it| it.carry(carried));
+        self.check_saved(saved);
+    }
+
+    fn start_report(&mut self, until: f64) {
+        self.collect(true);
+        let Some(archive) = self.archive.as_ref().filter(|archive| archive.is_open()) else {
+            return;
+        };
+        match archive.report(until, self.input.feeds()) {
+            Ok(job) => self.job = Some((job, archive.folder())),
+            Err(error) => self.check_saved(Err(error)),
+        }
+    }
+
+    fn end_event(&mut self, until: f64) {
+        self.start_report(until);
+        self.archive.iter_mut().for_each(Archive::close);
+    }
+
+    /// Takes in the report if it is done, or `must` be.
+    fn collect(&mut self, must: bool) {
+        let Some((job, folder)) = self.job.take_if(|(job, _)| must || job.is_finished()) else {
+            return;
+        };
+        match job.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)) {
+            Ok(outcome) => {
+                self.view.report(&outcome.report);
+                if let Some((out, folder)) = self.arguments.out.as_ref().zip(folder) {
+                    self.view
+                        .note(&format!("the full report is in `{}`", out.join(folder).display()));
+                }
+                if let Some((_, leading)) = &mut self.due {
+                    *leading = outcome.leading;
+                }
+            }
+            Err(fault) => {
+                self.view.fault(&fault);
+                self.has_failed = true;
+                self.notices.add("report_failed", || {
+                    "the event's full report failed, so the live figures stand".into()
+                });
+            }
+        }
+    }
+
+    fn wants_report(&self) -> bool {
+        self.arguments.out.is_some() || !self.arguments.json
+    }
+
+    fn finish(&mut self) -> Result<(), Fault> {
+        self.save();
+        if self.wants_report() {
+            self.adopt_now();
+            if self.archive.as_ref().is_some_and(Archive::is_open) {
+                self.monitor.end_event();
+                self.end_event(f64::INFINITY);
+                self.due = Some((0, Vec::new()));
+                self.adopt_now();
+            }
+            self.carry();
+        }
+        self.collect(true);
+        self.tell();
+        if self.monitor.events() == 0 {
+            self.view.note("the signal ended, and no shaking had reached the trigger");
+        }
+        let failure =
+            || fault("an event was not saved or not reported", "the messages above say why");
+        if self.has_failed { Err(failure()) } else { Ok(()) }
+    }
+
+    fn adopt_now(&mut self) {
+        self.collect(true);
+        self.due.take().into_iter().for_each(|(_, leading)| self.monitor.adopt(leading));
+    }
+
+    /// Finished records are their own event file.
+    fn report_whole(&mut self, request: &Request) -> Result<(), Fault> {
+        self.tell();
+        if self.wants_report() {
+            let outcome = compute(self.scenario, self.sources, self.arguments.out.is_some())?;
+            self.arguments
+                .out
+                .iter()
+                .try_for_each(|folder| export::write(folder, &outcome, request))?;
+            self.view.report(&outcome.report);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,220 @@
+//! Shows each update: as a line of JSON, as a line of text, or on a terminal as a panel that is redrawn in place.
+
+use crate::cli::{Fault, fault, output};
+use crate::ir::Scenario;
+use crate::live::{Assessment, State, Update};
+use crate::outcome::Warning;
+use crate::probability::Summary;
+use crate::records::Start;
+use crate::report::words::{chance, count, money, percent, spaced, wrap};
+use crate::report::{Report, figure, terminal};
+use crate::source::printable;
+use std::io::{self, ErrorKind, IsTerminal, Write};
+
+const WIDTH: usize = 79;
+/// The panel must fit a screen of 24 lines.
+const MOST_STORIES: usize = 10;
+const MOST_LEVELS: usize = 4;
+const MOST_WARNING_LINES: usize = 4;
+/// The characters of the longest bar, and the least drift ratio that it stands for.
+const BAR: f64 = 30.0;
+const FULL_BAR: f64 = 0.01;
+
+#[derive(PartialEq)]
+enum Form {
+    Json,
+    Lines,
+    Panel,
+}
+
+pub struct View<'a> {
+    scenario: &'a Scenario,
+    form: Form,
+    /// Given with every update.
+    standing: Vec<Warning>,
+    /// The moment that is 0 s of signal.
+    zero: Option<Start>,
+    assessment: Assessment,
+    /// The assessment's JSON, which an idle second only copies.
+    json: String,
+    /// The lines of the panel that is on the screen.
+    drawn: usize,
+}
+
+impl<'a> View<'a> {
+    pub fn new(
+        scenario: &'a Scenario,
+        is_json: bool,
+        standing: Vec<Warning>,
+        zero: Option<Start>,
+    ) -> Self {
+        let can_redraw =
+            io::stdout().is_terminal() && std::env::var_os("TERM").is_none_or(|it| it != "dumb");
+        let form = match (is_json, can_redraw) {
+            (true, _) => Form::Json,
+            (_, true) => Form::Panel,
+            _ => Form::Lines,
+        };
+        Self {
+            scenario,
+            form,
+            standing,
+            zero,
+            assessment: Assessment::default(),
+            json: String::new(),
+            drawn: 0,
+        }
+    }
+
+    pub fn assess(&mut self, assessment: Assessment) {
+        self.json = figure::without_nulls(serde_json::json!(assessment)).to_string();
+        self.assessment = assessment;
+    }
+
+    /// `told` are notices that the user has already seen. False if the reader has gone.
+    pub fn show(&mut self, mut update: Update, told: Vec<Warning>) -> Result<bool, Fault> {
+        update.utc = self.zero.and_then(|zero| zero.later(update.time as f64).iso());
+        update.warnings.extend(self.standing.iter().chain(&self.assessment.warnings).cloned());
+        let text = match self.form {
+            Form::Json => {
+                update.warnings.extend(told);
+                let own = serde_json::json!(update).to_string();
+                format!("{},{}\n", &own[..own.len() - 1], &self.json[1..])
+            }
+            Form::Lines => printable(&self.line(&update)),
+            Form::Panel => {
+                let (erase, lines) = (self.erasure(), self.panel(&update));
+                self.drawn = lines.len();
+                // A line that wrapped on a narrow screen would throw the count out.
+                format!("{erase}\x1b[?7l{}\x1b[?7h\n", printable(&lines.join("\n")))
+            }
+        };
+        let mut stdout = io::stdout().lock();
+        match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+            Ok(()) => Ok(true),
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(false),
+            Err(error) => Err(fault(
+                format!("cannot write the output: {error}"),
+                "check the disk or the pipe",
+            )),
+        }
+    }
+
+    fn erasure(&mut self) -> String {
+        match std::mem::take(&mut self.drawn) {
+            0 => String::new(),
+            lines => format!("\x1b[{lines}A\x1b[J"),
+        }
+    }
+
+    /// To standard error, above the panel.
+    pub fn note(&mut self, text: &str) {
+        self.fault(&printable(text));
+    }
+
+    pub fn fault(&mut self, fault: &Fault) {
+        _ = output::print(&self.erasure());
+        output::complain(fault);
+    }
+
+    pub fn report(&mut self, report: &Report) {
+        if self.form != Form::Json {
+            let summary = terminal::summary(report, output::has_colour(&io::stdout()));
+            _ = output::print(&format!("{}\n{summary}\n", self.erasure()));
+        }
+    }
+
+    /// The first estimator's drift of each story that has moved, in its worse direction, from the top down.
+    fn drifts(&self) -> Vec<(usize, Summary)> {
+        let mut drifts: Vec<(usize, Summary)> = Vec::new();
+        for (_, response) in
+            self.assessment.estimates.values().take(1).flat_map(|it| it.directions())
+        {
+            drifts.extend((1..).zip(response.drift.iter().copied()).filter(|(_, it)| it.p50 > 0.0));
+        }
+        drifts.sort_by(|left, right| right.0.cmp(&left.0).then(right.1.p50.total_cmp(&left.1.p50)));
+        drifts.dedup_by_key(|(story, _)| *story);
+        drifts
+    }
+
+    fn levels(&self) -> impl Iterator<Item = String> {
+        let levels = self.assessment.performance.iter().take(MOST_LEVELS);
+        levels.map(|(name, probability)| format!("{} {}", spaced(name), chance(*probability)))
+    }
+
+    fn cost(&self, amount: f64) -> String {
+        money(amount, self.assessment.currency.as_deref())
+    }
+
+    fn line(&self, update: &Update) -> String {
+        let worst =
+            self.drifts().into_iter().max_by(|left, right| left.1.p50.total_cmp(&right.1.p50));
+        let drift =
+            worst.map(|(story, drift)| format!("drift {} in story {story}", percent(drift.p50)));
+        let cost = self.assessment.cost.map(|cost| format!("cost {}", self.cost(cost.mean)));
+        let mut codes: Vec<&str> =
+            update.warnings.iter().map(|warning| warning.code.as_str()).collect();
+        codes.dedup();
+        let warnings = (!codes.is_empty()).then(|| format!("[{}]", spaced(&codes.join(", "))));
+        let parts: Vec<String> =
+            drift.into_iter().chain(self.levels()).chain(cost).chain(warnings).collect();
+        format!("{:>6} s  {:9}  {}", update.time, state(update), parts.join("  "))
+            .trim_end()
+            .to_owned()
+            + "\n"
+    }
+
+    fn panel(&self, update: &Update) -> Vec<String> {
+        let (run, building) = (&self.scenario.run, self.scenario.building.as_ref());
+        let title = run
+            .title
+            .as_ref()
+            .or(building.map(|building| &building.name))
+            .map_or("", String::as_str);
+        let clock = update.utc.clone().unwrap_or_else(|| format!("{} s", update.time));
+        let events = count(update.events, "event");
+        let mut lines =
+            vec![format!("{}  {clock}  {events}  {title}", state(update).to_uppercase())];
+
+        let mut drifts = self.drifts();
+        drifts.sort_by(|left, right| right.1.p50.total_cmp(&left.1.p50));
+        drifts.truncate(MOST_STORIES);
+        let full = drifts.first().map_or(FULL_BAR, |(_, drift)| drift.p50.max(FULL_BAR));
+        drifts.sort_by_key(|(story, _)| std::cmp::Reverse(*story));
+        let method = self.assessment.estimates.values().next().map_or("", |it| &it.method);
+        lines.push(match drifts.len() {
+            0 => "No shaking has reached the trigger.".into(),
+            _ => format!("Peak drift so far, by {}:", spaced(method)),
+        });
+        for (story, drift) in drifts {
+            let bar = "█".repeat((BAR * drift.p50 / full).round() as usize);
+            let interval = (drift.std > 0.0)
+                .then(|| format!("({} to {})", percent(drift.p05), percent(drift.p95)));
+            lines.push(format!(
+                "  story {story:<3} {:>7} {:20} {bar}",
+                percent(drift.p50),
+                interval.unwrap_or_default()
+            ));
+        }
+        lines.extend(self.levels().map(|level| format!("Chance met  {level}")));
+        lines.extend(self.assessment.cost.map(|cost| {
+            format!(
+                "Repair cost {}, likely from {} to {}",
+                self.cost(cost.mean),
+                self.cost(cost.p05),
+                self.cost(cost.p95)
+            )
+        }));
+        let warnings =
+            update.warnings.iter().flat_map(|it| wrap(&format!("Warning: {}", it.message), WIDTH));
+        lines.extend(warnings.take(MOST_WARNING_LINES));
+        lines
+    }
+}
+
+fn state(update: &Update) -> &'static str {
+    match update.state {
+        State::Armed => "armed",
+        State::Triggered => "triggered",
+    }
+}
