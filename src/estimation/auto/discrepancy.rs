@@ -9,13 +9,18 @@ use libm::{exp, hypot};
 /// Each model gives this many pairs of samples, on opposite sides of it.
 const PAIRS: usize = 2;
 /// Logarithmic standard deviations: of a story between sensors, even where the models miss nothing.
-const STORY_ERROR: f64 = 0.04;
+const STORY_ERROR: f64 = 0.035;
+/// The same for its drift where no profile is stated, since single stories then differ in ways nothing tells.
+const UNSTATED_ERROR: f64 = 0.11;
 /// What each share of the sensors' motion that is missed adds to that.
-const PER_MISSED: f64 = 0.6;
+const PER_MISSED: f64 = 0.5;
 /// Of a story with a sensor at both ends, for the sensors' gain and alignment.
-const SENSOR_ERROR: f64 = 0.025;
+const SENSOR_ERROR: f64 = 0.03;
 /// What is taken as missed where the sensors cannot check the models: above the highest, or with none at the base.
 const UNCHECKED: f64 = 0.25;
+/// With no base sensor: the logarithm of the drift that full yielding hides, and its standard deviation.
+const HIDDEN_YIELD: f64 = 0.5;
+const HIDDEN_YIELD_ERROR: f64 = 0.6;
 /// The correlation of the errors of neighbouring stories.
 const NEIGHBOURS: f64 = 0.5;
 /// The standard error of a residual drift, as shares of the peak beyond yield and of the whole peak.
@@ -42,6 +47,7 @@ pub fn missed(response: &Response) -> f64 {
 fn errors(problem: &Problem, response: &Response) -> Vec<Errors> {
     let observations = problem.observations;
     let (upper, missed) = (observations.upper(), missed(response));
+    let unstated = if problem.structure.declared.stiffness { 0.0 } else { UNSTATED_ERROR };
     let story = |story: usize| {
         let sensor = upper.partition_point(|channel| channel.level <= story);
         let is_checked = sensor < upper.len() && observations.base().is_some();
@@ -56,7 +62,11 @@ fn errors(problem: &Problem, response: &Response) -> Vec<Errors> {
                 / problem.heights[below..channel.level].iter().sum::<f64>()
         });
         Errors {
-            drift: if is_seen(story) && is_seen(story + 1) { SENSOR_ERROR } else { modelled },
+            drift: if is_seen(story) && is_seen(story + 1) {
+                SENSOR_ERROR
+            } else {
+                hypot(modelled, unstated)
+            },
             wander,
             level: if is_seen(story + 1) { 0.0 } else { modelled },
             shear: modelled,
@@ -74,8 +84,18 @@ pub fn widen(problem: &Problem, response: &Response, sticks: &[Stick]) -> Vec<Sa
     for (model, stick) in response.samples.iter().zip(sticks) {
         for _ in 0..PAIRS {
             let scores = [(); 3].map(|()| correlated(&mut stream, errors.len()));
+            let hidden = standard_normal(&mut stream);
             for side in [1.0, -1.0] {
                 let mut sample = Sample { weight, ..model.clone() };
+                if problem.observations.base().is_none() {
+                    let lowest = problem.observations.channels[0].level;
+                    doubt_base(
+                        &mut sample,
+                        stick,
+                        lowest,
+                        [side * hidden, side * scores[1][0] * errors[0].shear],
+                    );
+                }
                 for (story, errors) in errors.iter().enumerate() {
                     perturb(
                         &mut sample,
@@ -84,11 +104,6 @@ pub fn widen(problem: &Problem, response: &Response, sticks: &[Stick]) -> Vec<Sa
                         errors,
                         [0, 1, 2].map(|kind| side * scores[kind][story]),
                     );
-                }
-                if problem.observations.base().is_none() {
-                    let factor = exp(side * scores[1][0] * errors[0].shear);
-                    sample.acceleration[0] *= factor;
-                    sample.velocity[0] *= factor;
                 }
                 let collapse = problem.structure.collapse_drift;
                 sample.collapsed = sample.drift.iter().any(|&drift| drift >= collapse);
@@ -101,6 +116,22 @@ pub fn widen(problem: &Problem, response: &Response, sticks: &[Stick]) -> Vec<Sa
 
 pub fn copies() -> usize {
     2 * PAIRS
+}
+
+/// Once the stories below the `lowest` sensor yield, their forces no longer tell how far they go, and a linear
+/// model infers too mild a ground motion. `hidden` is a standard score, and `ground` a logarithmic error.
+fn doubt_base(sample: &mut Sample, stick: &Stick, lowest: usize, [hidden, ground]: [f64; 2]) {
+    let ductility =
+        (0..lowest).map(|story| sample.drift[story] / stick.yield_drift(story)).sum::<f64>()
+            / lowest as f64;
+    let factor =
+        exp((ductility - 1.0).clamp(0.0, 1.0) * (HIDDEN_YIELD + HIDDEN_YIELD_ERROR * hidden));
+    sample.drift[..lowest]
+        .iter_mut()
+        .chain(&mut sample.displacement)
+        .for_each(|peak| *peak *= factor);
+    sample.acceleration[0] *= exp(ground);
+    sample.velocity[0] *= exp(ground);
 }
 
 fn perturb(
@@ -117,8 +148,7 @@ fn perturb(
     sample.displacement[story + 1] *= exp(drift * hypot(0.5 * errors.level, wander));
     sample.velocity[story + 1] *= exp(motion * 0.5 * errors.level);
     sample.acceleration[story + 1] *= exp(motion * errors.level);
-    let plastic =
-        (peak - stick.strength[story] / (stick.stiffness[story] * stick.heights[story])).max(0.0);
+    let plastic = (peak - stick.yield_drift(story)).max(0.0);
     let spread = RESIDUAL_PER_PLASTIC * plastic + RESIDUAL_PER_PEAK * peak;
     sample.residual_drift[story] =
         (sample.residual_drift[story] + left * spread).abs().min(sample.drift[story]);

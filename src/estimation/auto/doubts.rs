@@ -34,15 +34,9 @@ pub enum Doubt {
 pub const COSINES: usize = 4;
 /// How many scores the doubts take.
 pub const DOUBTS: usize = Doubt::Profile as usize + COSINES;
-/// The logarithmic scatter of stiffness and of strength from story to story, where the scenario gives none.
-pub const SCATTER: f64 = 0.1;
 /// The first story's stiffness over what the profile gives it, where none is stated.
 pub const OPEN_FIRST_STORY: f64 = 0.65;
-/// The height at which a frame's columns let it bend as much as its stories shear, m.
-pub const BENDING_HEIGHT: f64 = 130.0;
-/// The height over the period at which walls bend, and soil rocks, as much as the stories shear, m/s.
-pub const BENDING_SPEED: f64 = 200.0;
-/// The scale of Student's t for the doubts with heavy tails has this many degrees of freedom.
+/// Of Student's t, for the doubts with heavy tails.
 pub const TAIL_FREEDOM: f64 = 3.0;
 
 /// What the scenario says, and so need be doubted less.
@@ -58,8 +52,14 @@ pub struct Stated {
 
 impl Doubt {
     /// Those in which a declaration is now and then grossly wrong.
-    pub const HEAVY_TAILED: [Self; 5] =
-        [Self::Frequency, Self::Strength, Self::Damping, Self::FirstStory, Self::TopStory];
+    pub const HEAVY_TAILED: [Self; 6] = [
+        Self::Frequency,
+        Self::Strength,
+        Self::Damping,
+        Self::FirstStory,
+        Self::TopStory,
+        Self::Flexure,
+    ];
 
     /// The median, and the standard deviation of the logarithm (of the odds, for a share).
     pub fn law(self, stated: Stated) -> (f64, f64) {
@@ -74,7 +74,7 @@ impl Doubt {
             Self::MassSlope => either(stated.mass, (1.0, 0.01), (1.0, 0.1)),
             Self::StrengthSlope => either(stated.strength, (1.0, 0.04), (1.0, 0.2)),
             Self::Taper => (0.5, 0.4),
-            Self::HigherDamping => (1.0, 0.4),
+            Self::HigherDamping => (0.8, 0.6),
             Self::TangentDamping => (0.4, 1.7),
             Self::Column => either(stated.column, (1.0, 0.3), (0.08, 1.4)),
             Self::Foot if stated.column => (0.05, 1.5),
@@ -104,12 +104,18 @@ impl Doubts<'_> {
     /// The logarithm of the value over its median. It is bounded, so that no fit can ask for an absurd model.
     pub fn shift(&self, doubt: Doubt) -> f64 {
         let beta = doubt.law(self.stated).1;
-        let most = (4.0 * beta).max(1.6);
+        let most = (6.0 * beta).max(1.6);
         (beta * self.scores[doubt as usize]).clamp(-most, most)
     }
 
     pub fn value(&self, doubt: Doubt) -> f64 {
         doubt.law(self.stated).0 * exp(self.shift(doubt))
+    }
+
+    /// The score that gives this value.
+    pub fn score(&self, doubt: Doubt, value: f64) -> f64 {
+        let (median, beta) = doubt.law(self.stated);
+        libm::log(value / median) / beta
     }
 
     /// Between 0 and 1.

@@ -4,9 +4,10 @@
 //! and combines that linear likelihood with the prior afresh.
 
 use super::belief::{Belief, normal_columns};
-use super::doubts::{DOUBTS, Doubt, TAIL_FREEDOM};
+use super::bending::wall_score;
+use super::doubts::{DOUBTS, Doubt, Doubts, TAIL_FREEDOM};
 use super::lanes::{LANES, dot};
-use super::misfit::{Innovations, whiten, worth};
+use super::misfit::{Innovations, Worth, whiten};
 use super::observer::{Clock, Observer, tie};
 use super::prior::Prior;
 use super::readings::{Reading, Readings};
@@ -36,6 +37,8 @@ const MOST_WORK: f64 = 6e8;
 const LONGEST_MOVE: f64 = 4.0;
 /// The share of the last round's precision that is kept, which steadies the iteration.
 const MEMORY: f64 = 0.3;
+/// The negative logarithm of the prior odds of a wall, or of a strength far from the declared one.
+const UNUSUAL: f64 = 1.5;
 /// The logarithms of the first frequency that are tried: a factor of three each way.
 pub const SHIFT_SPACING: f64 = 0.07;
 pub const SHIFTS: usize = 32;
@@ -57,6 +60,7 @@ struct Fit<'a> {
     pairs: usize,
     clock: Clock,
     tie: f64,
+    worth: Worth,
 }
 
 /// The belief after the records, and how many models were run to reach it.
@@ -95,6 +99,7 @@ impl<'a> Fit<'a> {
             pairs,
             clock,
             tie: tie(&stick),
+            worth: Worth::new(count, prior.stated.profile),
         }
     }
 
@@ -108,29 +113,44 @@ impl<'a> Fit<'a> {
     }
 
     /// The prior, narrowed to the best first frequency on a wide grid. Three strengths are tried at each, so that
-    /// yielding does not pass for a long period.
+    /// yielding does not pass for a long period, and a wall too where the building might be one.
     fn scan(&self) -> Belief {
-        let slopes = self.prior.frequency_slopes();
-        let grid: Vec<(f64, f64)> = (0..SHIFTS)
-            .flat_map(|point| [-5.0, 0.0, 5.0].map(|score| (shift(point), score)))
-            .collect();
-        let model = |&(shift, strength): &(f64, f64)| {
+        let (slopes, stated) = (self.prior.frequency_slopes(), self.prior.stated);
+        let mut kinds = vec![(-5.0, false), (0.0, false), (5.0, false)];
+        if !stated.profile && !stated.column {
+            kinds.push((0.0, true));
+        }
+        let model = |shift: f64, (strength, is_wall): (f64, bool)| {
             let mut scores = vec![0.0; DOUBTS];
             scores[Doubt::Frequency as usize] = shift / slopes[Doubt::Frequency as usize];
             scores[Doubt::Strength as usize] = strength;
+            if is_wall {
+                let score =
+                    wall_score(&self.prior.stick(&scores), &Doubts { scores: &scores, stated });
+                scores[Doubt::Flexure as usize] = score;
+            }
             scores
         };
-        let batches = self.innovations(&grid.iter().map(model).collect::<Vec<_>>());
-        let costs = grid.iter().enumerate().map(|(index, &(shift, strength))| {
+        let models: Vec<Vec<f64>> = kinds
+            .iter()
+            .flat_map(|&kind| (0..SHIFTS).map(move |point| model(shift(point), kind)))
+            .collect();
+        let batches = self.innovations(&models);
+        let costs = (0..models.len()).map(|index| {
             let octaves = batches[index / LANES].iter().flatten();
-            let misfit = octaves
-                .map(|values| worth(values.len()) * log(dot(values, values).at(index % LANES)));
-            (0.5 * misfit.sum::<f64>() + surprise(shift, &slopes) + 0.3 * strength.abs(), shift)
+            let misfit = octaves.map(|values| {
+                self.worth.of(values.len()) * log(dot(values, values).at(index % LANES))
+            });
+            let unusual = if kinds[index / SHIFTS] == (0.0, false) { 0.0 } else { UNUSUAL };
+            (0.5 * misfit.sum::<f64>() + surprise(shift(index % SHIFTS), &slopes) + unusual, index)
         });
         let best = costs
             .filter(|(cost, _)| cost.is_finite())
             .min_by(|left, right| left.0.total_cmp(&right.0));
-        Belief::at_frequency(&slopes, best.map_or(0.0, |best| best.1), 1.5 * SHIFT_SPACING)
+        let best = best.map_or(SHIFTS + SHIFTS / 2, |best| best.1);
+        let mut belief = Belief::at_frequency(&slopes, shift(best % SHIFTS), 1.5 * SHIFT_SPACING);
+        belief.mean[Doubt::Flexure as usize] = models[best][Doubt::Flexure as usize];
+        belief
     }
 
     /// `None` where the records are too short to tell anything, or the numbers fail.
@@ -139,7 +159,7 @@ impl<'a> Fit<'a> {
         let normal = normal_columns(stream, dimension, self.pairs);
         let mut batches = self.innovations(&belief.pairs(&normal));
         batches[0][0].first()?;
-        whiten(&mut batches);
+        whiten(&mut batches, self.worth);
         let (information, pull) = regress(&batches, &normal)?;
 
         // Student's t as a normal whose precision is itself updated.

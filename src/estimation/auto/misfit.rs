@@ -10,24 +10,40 @@ use nalgebra::DMatrix;
 /// The innovations of sixteen models, as `[sensor][octave][coefficient]`.
 pub type Innovations = Vec<Vec<Vec<Lanes>>>;
 
-/// The most independent readings that an octave of one sensor is worth.
-const MOST_WORTH: f64 = 10.0;
+/// The most independent readings that an octave of a lone sensor is worth.
+const MOST_WORTH: f64 = 36.0;
+/// The share of that where no profile is stated, and the models are that much further from the building.
+const UNSTATED_WORTH: f64 = 0.25;
 /// The least variance of a stretch of time, as a share of its octave's: quiet stretches must not outvote strong.
-const VARIANCE_FLOOR: f64 = 0.3;
+const VARIANCE_FLOOR: f64 = 0.7;
 /// How many coefficients on each side make up a stretch of time.
 const REACH: usize = 4;
 
-/// The number of independent readings that an octave of one sensor is worth.
-pub fn worth(coefficients: usize) -> f64 {
-    1.0 / (2.0 / coefficients as f64 + 1.0 / MOST_WORTH)
+/// How many independent readings an octave of one sensor is worth.
+#[derive(Debug, Clone, Copy)]
+pub struct Worth(f64);
+
+impl Worth {
+    /// A model's errors at several sensors are far from independent, so each counts for less.
+    pub fn new(sensors: usize, is_profile_stated: bool) -> Self {
+        Self(
+            MOST_WORTH / (sensors as f64).sqrt()
+                * if is_profile_stated { 1.0 } else { UNSTATED_WORTH },
+        )
+    }
+
+    pub fn of(self, coefficients: usize) -> f64 {
+        1.0 / (2.0 / coefficients as f64 + 1.0 / self.0)
+    }
 }
 
 /// Scales the innovations so that half their sum of squares is the negative logarithm of the likelihood.
-pub fn whiten(batches: &mut [Innovations]) {
+pub fn whiten(batches: &mut [Innovations], worth: Worth) {
     for octave in 0..batches[0][0].len() {
         decorrelate(batches, octave);
         for sensor in 0..batches[0].len() {
-            let scales = scales(batches.iter().map(|batch| batch[sensor][octave].as_slice()));
+            let scales =
+                scales(batches.iter().map(|batch| batch[sensor][octave].as_slice()), worth);
             for batch in batches.iter_mut() {
                 for (value, &scale) in batch[sensor][octave].iter_mut().zip(&scales) {
                     *value = *value * scale;
@@ -58,7 +74,7 @@ fn decorrelate(batches: &mut [Innovations], octave: usize) {
     }
 }
 
-fn scales<'a>(batches: impl Iterator<Item = &'a [Lanes]>) -> Vec<f32> {
+fn scales<'a>(batches: impl Iterator<Item = &'a [Lanes]>, worth: Worth) -> Vec<f32> {
     let (mut power, mut models) = (Vec::new(), 0.0);
     for values in batches {
         power.resize(values.len(), 0.0);
@@ -79,6 +95,6 @@ fn scales<'a>(batches: impl Iterator<Item = &'a [Lanes]>) -> Vec<f32> {
         power.iter().zip(&variances).map(|(power, variance)| power / models / variance).sum();
     variances
         .iter()
-        .map(|variance| (worth(count) / (total.max(1.0) * variance)).sqrt() as f32)
+        .map(|variance| (worth.of(count) / (total.max(1.0) * variance)).sqrt() as f32)
         .collect()
 }

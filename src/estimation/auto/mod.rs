@@ -5,6 +5,7 @@
 
 mod baseless;
 mod belief;
+mod bending;
 mod correction;
 mod declaration;
 mod diagnosis;

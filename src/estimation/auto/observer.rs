@@ -10,7 +10,7 @@ use super::stick::Stick;
 use super::tridiagonal::Tridiagonal;
 
 /// A sensor's damper as a share of the impedance `√(k m)`, at which it would absorb a shear wave whole.
-const TIE: f64 = 0.4;
+const TIE: f64 = 0.3;
 
 /// The damper over the mass that suits models like this one, 1/s.
 pub fn tie(stick: &Stick) -> f64 {
@@ -58,12 +58,14 @@ pub struct Observer<'a> {
     pub unit_mass: f64,
     /// As in [`Stick`].
     pub soil: [Lanes; 2],
-    readings: &'a Readings,
-    clock: Clock,
+    pub readings: &'a Readings,
+    pub clock: Clock,
     substeps: usize,
     taken: usize,
     column: Tridiagonal<Lanes>,
     rotation: Tridiagonal<Lanes>,
+    /// The lowest spring of the overall bending, and its initial stiffness.
+    hinge: (Spring, Lanes),
     moments: Vec<Lanes>,
     rotations: Vec<Lanes>,
     mass_damping: Lanes,
@@ -113,6 +115,13 @@ impl<'a> Observer<'a> {
             taken: 0,
             column: gather(|stick| stick.column_flexibility(|_| 0.0)),
             rotation: gather(|stick| stick.rotation_stiffness()),
+            hinge: (
+                Spring::new(|lane| {
+                    let Stick { bending, hinge, hardening, hysteresis, .. } = &sticks[lane];
+                    (bending[0], *hinge, hardening[0], *hysteresis)
+                }),
+                Lanes::each(|lane| sticks[lane].bending[0]),
+            ),
             moments: vec![Lanes::ZERO; heights.len()],
             rotations: vec![Lanes::ZERO; heights.len()],
             mass_damping,
@@ -159,7 +168,10 @@ impl<'a> Observer<'a> {
                 * story.height;
         }
         self.column.solve(&mut self.moments);
+        let (hinge, stiffness) = &mut self.hinge;
+        self.rotations[0] += *stiffness * hinge.deformation - hinge.force;
         self.rotation.solve(&mut self.rotations);
+        hinge.deform(self.rotations[0]);
         for index in 0..self.stories.len() {
             let story = &mut self.stories[index];
             story.spring.deform(story.drift - self.rotations[index] * story.height);
@@ -204,6 +216,7 @@ fn advance(observer: &mut Observer) {
         observer.accelerate(step as f32, readings.at(&readings.ground, time));
         observer.taken += 1;
     }
+    observer.hinge.0.soften();
     for story in &mut observer.stories {
         story.spring.soften();
     }
@@ -216,6 +229,7 @@ fn per_mass<'a>(stick: &Stick<'a>, mass: f64) -> Stick<'a> {
         stiffness: scaled(&stick.stiffness),
         strength: scaled(&stick.strength),
         bending: scaled(&stick.bending),
+        hinge: stick.hinge / mass,
         soil: stick.soil.map(|flexibility| flexibility * mass),
         ..stick.clone()
     }

@@ -3,19 +3,21 @@
 //! A model is a vector of standard normal scores: the doubts', the scenario's variables', and then any scatter
 //! from story to story that the scenario lacks.
 
+use super::bending::Bending;
 use super::declaration::{Declaration, Declared};
-use super::doubts::{
-    BENDING_HEIGHT, BENDING_SPEED, DOUBTS, Doubt, Doubts, OPEN_FIRST_STORY, SCATTER, Stated,
-};
+use super::doubts::{DOUBTS, Doubt, Doubts, OPEN_FIRST_STORY, Stated};
 use super::spring::Hysteresis;
-use super::stick::{Stick, bending_drifts, sums_from_top};
+use super::stick::{Stick, design_shears, place};
 use crate::ir::building::Structure;
-use crate::signal::{centered, dot, rms};
+use crate::signal::{centered, rms};
 use libm::{exp, log};
-use std::f64::consts::TAU;
 
 /// With more scores than this, those of single stories are drawn but not fitted.
 const MOST_FITTED: usize = 224;
+/// The logarithmic scatter of stiffness and of strength from story to story, where the scenario gives none.
+const SCATTER: f64 = 0.1;
+/// The same where it gives no profile at all.
+const UNSTATED_SCATTER: f64 = 0.15;
 /// The most of its stiffness that a story loses by cracking.
 const MOST_CRACKING: f64 = 0.8;
 
@@ -54,6 +56,10 @@ impl<'a> Prior<'a> {
         prior
     }
 
+    fn scatter(&self) -> f64 {
+        if self.stated.profile { SCATTER } else { UNSTATED_SCATTER }
+    }
+
     pub fn dimension(&self) -> usize {
         let lists = self.scattered.iter().filter(|&&is_scattered| is_scattered).count();
         DOUBTS + self.declaration.variables.len() + lists * self.declaration.heights.len()
@@ -83,23 +89,25 @@ impl<'a> Prior<'a> {
         let scatter = |list: usize, story: usize| {
             let before = if list > 0 && self.scattered[0] { stories } else { 0 };
             let score = scores.get(DOUBTS + self.declaration.variables.len() + before + story);
-            score.filter(|_| self.scattered[list]).map_or(1.0, |score| exp(SCATTER * score))
+            score.filter(|_| self.scattered[list]).map_or(1.0, |score| exp(self.scatter() * score))
         };
         let declared_stiffness = stick.stiffness.clone();
         stick.frequency *= doubts.value(Doubt::Frequency);
-        reshape(&mut stick, &doubts, |story| scatter(0, story));
-        let in_shear = let_bend(&mut stick, &doubts);
+        let bending = Bending::new(&stick, &doubts);
+        reshape(&mut stick, &doubts, bending.wall, |story| scatter(0, story));
+        bending.add_to(&mut stick);
         let ratio = stick.frequency / stick.first_frequency();
         stick.scale_stiffness(ratio * ratio);
         for (story, declared) in declared_stiffness.iter().enumerate() {
             if !self.declaration.is_strength_stated() {
-                stick.strength[story] *= in_shear * stick.stiffness[story] / declared;
+                stick.strength[story] *= bending.in_stories() * stick.stiffness[story] / declared;
             }
             let tilt = doubts.tilt(Doubt::StrengthSlope, place(story, stories));
             stick.strength[story] *= doubts.value(Doubt::Strength) * tilt * scatter(1, story);
             stick.hardening[story] =
                 (stick.hardening[story] + doubts.shift(Doubt::Hardening)).clamp(0.0, 0.9);
         }
+        bending.hinge(&mut stick);
         if !self.declaration.structure.springs.is_linear() {
             stick.hysteresis = hysteresis(&doubts);
             // A stated stiffness is taken to lie between the uncracked and the cracked one.
@@ -117,11 +125,6 @@ fn unit(index: usize) -> Vec<f64> {
     (0..DOUBTS.max(index + 1)).map(|other| f64::from(other == index)).collect()
 }
 
-/// The middle of a story as a share of all the stories.
-fn place(story: usize, stories: usize) -> f64 {
-    (story as f64 + 0.5) / stories as f64
-}
-
 /// The variance over the stories of the logarithm of one list over another.
 fn unevenness(moved: &[f64], median: &[f64]) -> f64 {
     let changes: Vec<f64> =
@@ -130,20 +133,15 @@ fn unevenness(moved: &[f64], median: &[f64]) -> f64 {
     spread * spread
 }
 
-/// The story shears of a straight first mode, to any scale.
-fn design_shears(mass: &[f64]) -> Vec<f64> {
-    sums_from_top(mass.iter().enumerate().map(|(level, mass)| mass * (level + 1) as f64))
-}
-
 /// Doubts the profiles of mass and stiffness, and adds the column.
-fn reshape(stick: &mut Stick, doubts: &Doubts, scatter: impl Fn(usize) -> f64) {
+fn reshape(stick: &mut Stick, doubts: &Doubts, wall: f64, scatter: impl Fn(usize) -> f64) {
     let stories = stick.heights.len();
     for (level, mass) in stick.mass.iter_mut().enumerate() {
         *mass *= doubts.tilt(Doubt::MassSlope, place(level, stories));
     }
     stick.mass[stories - 1] *= doubts.value(Doubt::RoofMass);
     if !doubts.stated.profile {
-        stick.stiffness = designed_profile(stick, doubts);
+        stick.stiffness = designed_profile(stick, doubts, wall);
     }
     for (story, stiffness) in stick.stiffness.iter_mut().enumerate() {
         *stiffness *= doubts.waves(place(story, stories)) * scatter(story);
@@ -156,40 +154,21 @@ fn reshape(stick: &mut Stick, doubts: &Doubts, scatter: impl Fn(usize) -> f64) {
 }
 
 /// Stiffness as a power of the design shear: 0 repeats one story, as low buildings do, and 1 gives even drift.
-fn designed_profile(stick: &Stick, doubts: &Doubts) -> Vec<f64> {
+fn designed_profile(stick: &Stick, doubts: &Doubts, wall: f64) -> Vec<f64> {
     let stories = stick.heights.len() as f64;
     let (shear, typical) =
         (design_shears(&stick.mass), stick.heights.iter().sum::<f64>() / stories);
     let power = doubts.value(Doubt::Taper).min(1.5) * stories / (stories + 5.0);
     let stiffness = |(story, height): (usize, &f64)| {
         let shortness = typical / height;
-        let own = if story == 0 { shortness.min(OPEN_FIRST_STORY) } else { shortness };
+        let own = if story == 0 {
+            shortness.min(OPEN_FIRST_STORY) * (1.0 - wall) + shortness * wall
+        } else {
+            shortness
+        };
         stick.mass[0] * libm::pow(shear[story] / shear[0], power) * own
     };
     stick.heights.iter().enumerate().map(stiffness).collect()
-}
-
-/// Adds overall flexure and rocking. Returns the share of the first mode's strain energy left to the stories.
-fn let_bend(stick: &mut Stick, doubts: &Doubts) -> f64 {
-    let (heights, stories) = (stick.heights, stick.heights.len());
-    let height: f64 = heights.iter().sum();
-    let (tall, stiff) = (height / BENDING_HEIGHT, height * stick.frequency / TAU / BENDING_SPEED);
-    // Each is an energy over the stories'.
-    let flexure = (doubts.value(Doubt::Flexure) * (tall * tall + stiff * stiff)).min(6.0);
-    let rocking = (doubts.value(Doubt::Rocking) * stiff * stiff).min(2.0);
-    let shear = design_shears(&stick.mass);
-    let in_stories: f64 = shear
-        .iter()
-        .zip(&stick.stiffness)
-        .map(|(shear, stiffness)| shear * shear / stiffness)
-        .sum();
-    let taper: Vec<f64> = (0..stories).map(|story| 1.0 - 0.6 * place(story, stories)).collect();
-    let scale = dot(&bending_drifts(heights, &taper, &shear), &shear) / (flexure * in_stories);
-    stick.bending = taper.iter().map(|taper| taper * scale).collect();
-    let overturning = dot(&shear, heights);
-    stick.bending[0] =
-        1.0 / (1.0 / stick.bending[0] + rocking * in_stories / (overturning * overturning));
-    1.0 / (1.0 + flexure + rocking)
 }
 
 fn hysteresis(doubts: &Doubts) -> Hysteresis {

@@ -5,7 +5,7 @@ use super::observer::Observer;
 use super::readings::Readings;
 use super::wavelet::octaves;
 use crate::records::Observations;
-use crate::signal::BandPass;
+use crate::signal::{BandPass, Butterworth, rms};
 use std::f64::consts::TAU;
 
 /// The share of what the residuals hold about the corner that counts as uncertain.
@@ -17,13 +17,16 @@ pub struct Residuals {
     pub stretch: Vec<Vec<Lanes>>,
     pub velocity: Vec<Vec<Lanes>>,
     pub acceleration: Vec<Vec<Lanes>>,
+    /// The mean of that over the models.
+    pub shared: Vec<Vec<f32>>,
     pub agreement: Vec<Agreement>,
 }
 
 /// How the models and one sensor compare.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Agreement {
-    /// The share of the sensor's velocity over the base that the mean model misses, beyond noise.
+    /// The share of the sensor's velocity over the base that the mean model misses, beyond noise and above
+    /// half the first frequency.
     pub missed: f64,
     /// The standard error of its displacement over the sensor below, m.
     pub wander: f64,
@@ -40,7 +43,6 @@ impl Residuals {
         let (step, samples) = (observations.step, observations.samples());
         let mut velocity = vec![vec![Lanes::ZERO; samples]; readings.sensors.len()];
         let (mut stretch, mut acceleration) = (velocity.clone(), velocity.clone());
-        let mut powers = vec![[0.0; 2]; readings.sensors.len()];
         for sample in 0..samples {
             observer.advance();
             let (time, mut below) = (sample as f64 * step, Lanes::ZERO);
@@ -55,11 +57,6 @@ impl Residuals {
                 velocity[index][sample] = Lanes::all(steady) - story.velocity;
                 acceleration[index][sample] =
                     Lanes::all(channel.motion.acceleration[sample] as f32) - story.acceleration;
-                for (power, value) in
-                    powers[index].iter_mut().zip([velocity[index][sample].mean(), steady])
-                {
-                    *power += f64::from(value * value) / samples as f64;
-                }
             }
         }
         let mut noise_below = readings.base_noise;
@@ -68,16 +65,22 @@ impl Residuals {
             let density = |other: f64| 2.0 * step * (noise * noise + other * other);
             let wander = integrate(series, observations, density(noise_below), frequency);
             noise_below = noise;
-            // Twice what white noise gives on average, since a few long waves make up most of it.
-            let from_noise = 2.0 * density(readings.base_noise) / (TAU * TAU * observations.band.0);
-            let [missed, whole] = powers[index];
-            Agreement {
-                missed: ((missed - from_noise).max(0.0) / whole.max(1e-30)).sqrt().min(1.0),
-                wander,
-            }
+            let steady =
+                |sample: usize| readings.at(&readings.sensors[index].steady, sample as f64 * step);
+            let power = |velocity: &dyn Fn(usize) -> f32| {
+                let mut values: Vec<f64> =
+                    (0..samples).map(|sample| f64::from(velocity(sample))).collect();
+                Butterworth::high_pass(0.5 * frequency, step).zero_phase(&mut values);
+                square(rms(&values))
+            };
+            let from_noise = density(readings.base_noise) / (TAU * TAU * 0.5 * frequency);
+            let missed = (power(&|sample| velocity[index][sample].mean()) - from_noise).max(0.0);
+            Agreement { missed: (missed / power(&steady).max(1e-30)).sqrt().min(1.0), wander }
         };
         let agreement = stretch.iter_mut().enumerate().map(compare).collect();
-        Self { stretch, velocity, acceleration, agreement }
+        let means = |series: &Vec<Lanes>| series.iter().map(|value| value.mean()).collect();
+        let shared = acceleration.iter().map(means).collect();
+        Self { stretch, velocity, acceleration, shared, agreement }
     }
 }
 

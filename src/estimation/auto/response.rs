@@ -22,7 +22,7 @@ const DRIFT_ERROR: f64 = 0.05;
 const DRIFT_REACH: f64 = 0.2;
 /// The same for floor accelerations.
 const ACCELERATION_ERROR: f64 = 0.1;
-const ACCELERATION_REACH: f64 = 0.15;
+pub const ACCELERATION_REACH: f64 = 0.15;
 
 /// The memory that one batch takes.
 pub fn batch_bytes(stories: usize, observations: &Observations) -> usize {

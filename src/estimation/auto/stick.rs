@@ -23,6 +23,8 @@ pub struct Stick<'a> {
     pub foot: f64,
     /// The rotational stiffness of the whole building from one story to the next, N m.
     pub bending: Vec<f64>,
+    /// The overturning moment at which the lowest of those springs yields, N m.
+    pub hinge: f64,
     /// Rayleigh's factor on mass, 1/s.
     pub mass_damping: f64,
     /// Rayleigh's factor on stiffness, s.
@@ -48,6 +50,7 @@ impl<'a> Stick<'a> {
             column: 1e-12,
             foot: 0.0,
             bending: vec![f64::INFINITY; heights.len()],
+            hinge: f64::INFINITY,
             mass_damping: 0.0,
             stiffness_damping: 0.0,
             tangent_damping: 0.0,
@@ -58,6 +61,10 @@ impl<'a> Stick<'a> {
 
     pub fn period(&self) -> f64 {
         std::f64::consts::TAU / self.frequency
+    }
+
+    pub fn yield_drift(&self, story: usize) -> f64 {
+        self.strength[story] / (self.stiffness[story] * self.heights[story])
     }
 
     /// The viscous damping ratio of the first mode.
@@ -168,8 +175,18 @@ impl<'a> Stick<'a> {
     }
 }
 
+/// The middle of a story as a share of all the stories.
+pub fn place(story: usize, stories: usize) -> f64 {
+    (story as f64 + 0.5) / stories as f64
+}
+
+/// The story shears of a straight first mode, to any scale.
+pub fn design_shears(mass: &[f64]) -> Vec<f64> {
+    sums_from_top(mass.iter().enumerate().map(|(level, mass)| mass * (level + 1) as f64))
+}
+
 /// The sum of the values from each one to the last.
-pub fn sums_from_top(values: impl DoubleEndedIterator<Item = f64>) -> Vec<f64> {
+fn sums_from_top(values: impl DoubleEndedIterator<Item = f64>) -> Vec<f64> {
     let mut sums = running_sums(values.rev());
     sums.reverse();
     sums

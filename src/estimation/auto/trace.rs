@@ -4,10 +4,15 @@ use super::correction::Gains;
 use super::lanes::Lanes;
 use super::observer::Observer;
 use super::residuals::Residuals;
+use super::response::ACCELERATION_REACH;
 use crate::estimation::{Growth, Sample, checkpoint_ends};
 use crate::records::Motion;
 use crate::signal::peak;
 use std::sync::Arc;
+
+/// The size of an [`Echo`] far from its sensor, over that of its source, and its least delay, s.
+const ECHO: f64 = 1.0;
+const ECHO_DELAY: f64 = 0.1;
 
 /// The largest sizes so far at one story and the level above it.
 #[derive(Debug, Clone, Copy, Default)]
@@ -44,6 +49,8 @@ pub fn trace(
         [(); 4].map(|()| vec![Lanes::ZERO; stories]);
     let mut running = vec![Peaks::default(); stories];
     let (mut peaks, mut means) = (Vec::new(), Vec::with_capacity(stories * samples));
+    let echoes = echoes(&observer, residuals);
+    let sides = Lanes::each(|lane| if lane % 2 == 0 { 1.0 } else { -1.0 });
     let mut start = 0;
     for end in checkpoint_ends(samples) {
         for sample in start..end {
@@ -64,11 +71,13 @@ pub fn trace(
                 let ratio =
                     (drift[index] - sway) * (1.0 / story.height) - observer.soil[1] * overturning;
                 displacement += drift[index];
+                let echo = echoes[index].at(sample);
                 let peaks = &mut running[index];
                 peaks.drift = peaks.drift.max(ratio.abs());
                 peaks.displacement = peaks.displacement.max(displacement.abs());
                 peaks.velocity = peaks.velocity.max(velocity[index].abs());
-                peaks.acceleration = peaks.acceleration.max(acceleration[index].abs());
+                peaks.acceleration =
+                    peaks.acceleration.max((acceleration[index] + sides * echo).abs());
                 peaks.shear = peaks.shear.max(story.shear.abs());
                 let shear = story.shear.mean() * observer.unit_mass as f32;
                 means.push([displacement.mean(), acceleration[index].mean(), shear]);
@@ -81,6 +90,37 @@ pub fn trace(
         peaks.push(running.clone());
     }
     Trace { peaks, left, means, unit_mass: observer.unit_mass }
+}
+
+/// A stand-in for the acceleration that every model misses at a level with no sensor, mostly of high modes: what
+/// they miss at the nearest sensor, a moment later. Leaving it out would make the peaks too low.
+#[derive(Default)]
+struct Echo<'a> {
+    series: &'a [f32],
+    size: f32,
+    delay: usize,
+}
+
+impl Echo<'_> {
+    #[inline(always)]
+    fn at(&self, sample: usize) -> f32 {
+        self.series.get(sample.wrapping_sub(self.delay)).map_or(0.0, |value| self.size * value)
+    }
+}
+
+fn echoes<'a>(observer: &Observer, residuals: &'a Residuals) -> Vec<Echo<'a>> {
+    let (stories, sensors) = (observer.stories.len(), &observer.readings.sensors);
+    let echo = |level: usize| {
+        let (sensor, series) = sensors
+            .iter()
+            .zip(&residuals.shared)
+            .min_by_key(|(sensor, _)| sensor.level.abs_diff(level))?;
+        let distance = sensor.level.abs_diff(level) as f64;
+        let apart = 1.0 - libm::exp(-2.0 * distance / (ACCELERATION_REACH * stories as f64));
+        let delay = ((ECHO_DELAY + 0.01 * distance) / observer.clock.step) as usize;
+        Some(Echo { series, size: (ECHO * apart.sqrt()) as f32, delay })
+    };
+    (1..=stories).map(|level| echo(level).unwrap_or_default()).collect()
 }
 
 impl Trace {
