@@ -1,5 +1,6 @@
 //! What is common to the whole building in each of a run of simulations.
 
+use super::random::keyed;
 use super::response::{channel_value, share_reached, worst_story_share};
 use super::{Engine, Input};
 use crate::ir::loss::{Demand, DemandSource, Limit, LossModel};
@@ -40,7 +41,7 @@ impl<'a> Batch<'a> {
     pub fn new(engine: &'a Engine<'a>, index: usize) -> Self {
         let all = engine.picks.count();
         // Rows of a file are taken in turn, so a fixed shift could land on the same row.
-        let other = |own: usize| (mix(own as u64) % all as u64) as usize;
+        let other = |own: usize| (keyed(0, own as u64) % all as u64) as usize;
         let redrawn = engine.redrawn == Some(Input::Response);
         let own = index * BATCH..engine.count.min((index + 1) * BATCH);
         let picks: Vec<usize> = own.map(|own| if redrawn { other(own) } else { own }).collect();
@@ -167,19 +168,4 @@ impl<'a> Batch<'a> {
 /// The median residual drift for a peak drift, by FEMA P-58.
 fn residual_drift(peak: f64, yielding: f64) -> f64 {
     if peak < 4.0 * yielding { 0.3 * (peak - yielding).max(0.0) } else { peak - 3.0 * yielding }
-}
-
-/// A short stream of its own for one group in one simulation, so that more damage in one simulation
-/// leaves the draws of the next alone.
-pub fn substream(seed: u64, index: u64) -> Stream {
-    let high = mix(seed ^ mix(index));
-    Stream::new(u128::from(high) << 64 | u128::from(mix(high)), u128::from(seed))
-}
-
-/// The SplitMix64 scrambler of Steele, Lea and Flood.
-fn mix(value: u64) -> u64 {
-    let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let value = (value ^ value >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let value = (value ^ value >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    value ^ value >> 31
 }

@@ -3,9 +3,9 @@
 //! A unit draws one standard normal score, and reaches each limit state whose threshold lies above it.
 //! That is the inverse of the damage state's distribution (Porter and others, equation 3-11).
 
-use super::batch::{Batch, Column};
+use super::batch::Batch;
 use super::variables::common_capacity;
-use crate::ir::loss::{Assembly, Capacity, Curve};
+use crate::ir::loss::{Assembly, Capacity, Curve, Inventory};
 use crate::probability::normal;
 
 /// Straight between points in rising order, and level beyond them.
@@ -18,99 +18,102 @@ pub fn interpolate(points: &[(f64, f64)], at: f64) -> f64 {
     }
 }
 
-/// Φ⁻¹ of the probability that the capacity lies below the demand.
-fn threshold(curve: &Curve, demand: f64, log_demand: f64) -> f64 {
+/// Raises each threshold to Φ⁻¹ of the probability that the capacity lies below the demand.
+fn raise(thresholds: &mut [f64], batch: &Batch, capacity: &Capacity, demand: usize) {
+    let scaled = capacity.factor.as_ref().map(|factor| {
+        let factor = batch.column(factor);
+        let demands = batch.demands[demand].iter().enumerate().map(|(at, it)| it / factor.at(at));
+        demands.map(|demand| (demand, libm::log(demand))).unzip::<_, _, Vec<f64>, Vec<f64>>()
+    });
+    let (demands, log_demands) = match &scaled {
+        Some((demands, log_demands)) => (demands, log_demands),
+        None => (&batch.demands[demand], &batch.log_demands[demand]),
+    };
     let certain = |reached: bool| if reached { f64::INFINITY } else { f64::NEG_INFINITY };
-    match curve {
-        Curve::Lognormal { log_median, beta: 0.0 } => certain(log_demand > *log_median),
-        Curve::Lognormal { log_median, beta } => (log_demand - log_median) / beta,
-        Curve::Points(points) => match interpolate(points, demand) {
-            probability if probability <= 0.0 || probability >= 1.0 => certain(probability > 0.0),
-            probability => normal::quantile(probability),
-        },
+    match capacity.curve {
+        Curve::Lognormal { log_median, beta: 0.0 } => {
+            raise_by(thresholds, log_demands, |it| certain(it > log_median))
+        }
+        Curve::Lognormal { log_median, beta } => {
+            raise_by(thresholds, log_demands, |it| (it - log_median) / beta)
+        }
+        Curve::Points(ref points) => {
+            raise_by(thresholds, demands, |demand| match interpolate(points, demand) {
+                probability if probability <= 0.0 || probability >= 1.0 => {
+                    certain(probability > 0.0)
+                }
+                probability => normal::quantile(probability),
+            })
+        }
     }
 }
 
-/// One way for a group to reach a limit state.
-struct Mode<'a> {
-    limit_state: usize,
-    curve: &'a Curve,
-    factor: Option<Column>,
-    demands: &'a [f64],
-    log_demands: &'a [f64],
+fn raise_by(thresholds: &mut [f64], demands: &[f64], threshold: impl Fn(f64) -> f64) {
+    thresholds
+        .iter_mut()
+        .zip(demands)
+        .for_each(|(highest, &demand)| *highest = highest.max(threshold(demand)));
 }
 
 /// A group in a batch.
 pub(super) struct Exposure<'a> {
     pub assembly: &'a Assembly,
-    collapsed: &'a [bool],
-    modes: Vec<Mode<'a>>,
-    /// The part of the units' scores that they have in common; empty if none.
-    common: Vec<f64>,
-    /// The standard deviation of the rest.
-    own: f64,
+    /// On the units' own scores, as `[limit state][simulation]`. They never rise from one limit state to the
+    /// next: where curves cross, the worse state carries the lesser along.
+    pub thresholds: Vec<Vec<f64>>,
 }
 
 impl<'a> Exposure<'a> {
-    pub fn new(batch: &'a Batch, group: usize) -> Self {
+    pub fn new(batch: &Batch<'a>, group: usize) -> Self {
         let (assembly, group) = (batch.model.assembly_of(group), &batch.model.groups[group]);
-        let inventory = &batch.model.inventories[group.inventory];
-        let mode = |limit_state, capacity: &'a Capacity, demand: usize| Mode {
-            limit_state,
-            curve: &capacity.curve,
-            factor: capacity.factor.as_ref().map(|factor| batch.column(factor)),
-            demands: &batch.demands[demand],
-            log_demands: &batch.log_demands[demand],
-        };
-        let mut modes = Vec::new();
-        for (index, state) in assembly.limit_states.iter().enumerate() {
-            modes.push(mode(index, &state.capacity, group.demand));
-            modes.extend(state.shear.as_ref().zip(group.shear).map(|(it, on)| mode(index, it, on)));
+        // Everything in a collapsed building is in its worst state.
+        let start = |&collapsed: &bool| if collapsed { f64::INFINITY } else { f64::NEG_INFINITY };
+        let mut highest: Vec<f64> = batch.collapsed.iter().map(start).collect();
+        let mut thresholds = vec![Vec::new(); assembly.limit_states.len()];
+        for (state, thresholds) in assembly.limit_states.iter().zip(&mut thresholds).rev() {
+            raise(&mut highest, batch, &state.capacity, group.demand);
+            if let Some((capacity, shear)) = state.shear.as_ref().zip(group.shear) {
+                raise(&mut highest, batch, capacity, shear);
+            }
+            thresholds.clone_from(&highest);
         }
-        let mut common = Vec::new();
+        let mut exposure = Self { assembly, thresholds };
+        exposure.correlate(batch, &batch.model.inventories[group.inventory]);
+        exposure
+    }
+
+    /// A unit's score is part its assembly's, part its inventory's, and the rest its own.
+    fn correlate(&mut self, batch: &Batch, inventory: &Inventory) {
+        let own = 1.0 - self.assembly.correlation - inventory.correlation;
+        if own == 1.0 {
+            return;
+        }
         let shares = [
-            ("assembly", &assembly.name, assembly.correlation),
+            ("assembly", &self.assembly.name, self.assembly.correlation),
             ("inventory", &inventory.name, inventory.correlation),
         ];
         for (kind, name, share) in shares.into_iter().filter(|(.., share)| *share > 0.0) {
-            common.resize(batch.count(), 0.0);
             let scores = &batch.draws.columns[&common_capacity(kind, name)];
-            common.iter_mut().zip(scores).for_each(|(sum, score)| *sum += share.sqrt() * score);
-        }
-        let own = (1.0 - assembly.correlation - inventory.correlation).max(0.0).sqrt();
-        Self { assembly, collapsed: &batch.collapsed, modes, common, own }
-    }
-
-    /// One for each limit state, never rising: where curves cross, the worse state carries the lesser along.
-    pub fn thresholds(&self, simulation: usize, thresholds: &mut [f64]) {
-        if self.collapsed[simulation] {
-            return thresholds.fill(f64::INFINITY);
-        }
-        let mut highest = f64::NEG_INFINITY;
-        for mode in self.modes.iter().rev() {
-            let (mut demand, mut log_demand) =
-                (mode.demands[simulation], mode.log_demands[simulation]);
-            if let Some(factor) = &mode.factor {
-                demand /= factor.at(simulation);
-                log_demand = libm::log(demand);
+            for thresholds in &mut self.thresholds {
+                thresholds
+                    .iter_mut()
+                    .zip(scores)
+                    .for_each(|(it, score)| *it -= share.sqrt() * score);
             }
-            highest = highest.max(threshold(mode.curve, demand, log_demand));
-            thresholds[mode.limit_state] = highest;
         }
-        if let Some(common) = self.common.get(simulation) {
-            let own = self.own.max(f64::MIN_POSITIVE);
-            thresholds.iter_mut().for_each(|threshold| *threshold = (*threshold - common) / own);
-        }
+        let spread = own.max(f64::MIN_POSITIVE).sqrt();
+        self.thresholds.iter_mut().flatten().for_each(|threshold| *threshold /= spread);
     }
 
     /// The probability of each damage state from 0, which sum to one.
     pub fn probabilities(&self, simulation: usize) -> Vec<f64> {
-        let mut thresholds = vec![0.0; self.assembly.limit_states.len()];
-        self.thresholds(simulation, &mut thresholds);
-        let mut probabilities = vec![normal::cdf(-thresholds[0])];
+        let threshold = |index: usize| {
+            self.thresholds.get(index).map_or(f64::NEG_INFINITY, |it| it[simulation])
+        };
+        let mut probabilities = Vec::with_capacity(self.assembly.states.len() + 1);
+        probabilities.push(normal::cdf(-threshold(0)));
         for (index, state) in self.assembly.limit_states.iter().enumerate() {
-            let (high, low) =
-                (thresholds[index], thresholds.get(index + 1).map_or(f64::NEG_INFINITY, |it| *it));
+            let (high, low) = (threshold(index), threshold(index + 1));
             // Φ has no precision left in its upper tail.
             let (high, low) = if low > 0.0 { (-low, -high) } else { (high, low) };
             let between = (normal::cdf(high) - normal::cdf(low)).max(0.0);

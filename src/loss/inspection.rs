@@ -4,9 +4,10 @@
 //! likelihood. Many cheap candidates are weighted by it and resampled; the damage of the units that were
 //! seen is then drawn from its posterior, and that of the rest as usual.
 
-use super::batch::{Batch, substream};
+use super::batch::Batch;
 use super::fragility::Exposure;
 use super::picks::resample;
+use super::random::substream;
 use super::variables::Variables;
 use super::{Engine, Picks};
 use crate::ir::loss::{Inspection, LossModel};

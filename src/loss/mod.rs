@@ -15,6 +15,7 @@ pub mod inspection;
 mod performance;
 mod picks;
 pub mod plan;
+mod random;
 mod repainting;
 mod repair;
 mod response;

@@ -1,8 +1,9 @@
 //! Line-of-sight repainting: one patched wall means painting the whole room.
 
 use super::Input;
-use super::batch::{Batch, substream};
+use super::batch::Batch;
 use super::damage::Damage;
+use super::random::substream;
 use crate::ir::loss::Repainting;
 use crate::probability::{Stream, uniform};
 use rand::Rng;

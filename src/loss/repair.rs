@@ -1,9 +1,10 @@
 //! Prices the repair of damaged units.
 
 use super::Input;
-use super::batch::{Batch, Column, substream};
+use super::batch::{Batch, Column};
 use super::damage::{Damage, Hit};
 use super::fragility::interpolate;
+use super::random::substream;
 use crate::ir::loss::{Assembly, Price, Pricing, Repair, Scope, UnitCosts};
 use crate::probability::{Distribution, Stream, Uncertain, Variable, standard_normal};
 use rand::Rng;
