@@ -106,7 +106,9 @@ impl<'a> Batch<'a> {
     fn scores(&self, variable: &Variable, input: &Input) -> Vec<f64> {
         let Engine { picks, response, sampler, .. } = self.engine;
         for (direction, estimate) in response.estimates.iter().enumerate() {
-            if let Some(scores) = estimate.and_then(|it| it.draws.columns.get(variable)) {
+            if let Some(scores) = estimate.and_then(|it| {
+                it.draws.columns.get(variable).filter(|scores| scores.len() == it.samples.len())
+            }) {
                 let score = |&pick: &usize| scores[picks.samples[pick][direction] as usize];
                 return self.picks.iter().map(score).collect();
             }
@@ -121,15 +123,18 @@ impl<'a> Batch<'a> {
     }
 
     fn find_demands(&self) -> Vec<Vec<f64>> {
-        let channels: Vec<Vec<f64>> =
-            (0..self.model.channels.len()).map(|channel| self.channel(channel)).collect();
         let column = |demand: &Demand| match demand {
             Demand::Stated(value) => value.column(&self.draws),
-            Demand::Largest { channels: felt, factor, .. } => (0..self.count())
-                .map(|simulation| {
-                    factor * felt.iter().map(|&it| channels[it][simulation]).fold(0.0, f64::max)
-                })
-                .collect(),
+            Demand::Largest { channels, factor, .. } => {
+                let mut largest = vec![0.0; self.count()];
+                for values in channels.iter().map(|&channel| self.channel(channel)) {
+                    largest
+                        .iter_mut()
+                        .zip(values)
+                        .for_each(|(largest, value)| *largest = f64::max(*largest, factor * value));
+                }
+                largest
+            }
         };
         self.model.demands.iter().map(column).collect()
     }

@@ -6,7 +6,8 @@
 
 use super::batch::Batch;
 use super::fragility::{Exposure, interpolate};
-use super::{Engine, Input, Picks, variables_of};
+use super::variables::Variables;
+use super::{Engine, Picks, variables_of};
 use crate::ir::loss::{Division, LossModel, UnitCosts};
 use crate::probability::{Operator, Uncertain, normal};
 use std::collections::BTreeMap;
@@ -67,21 +68,9 @@ pub fn moments(engine: &Engine) -> Option<(f64, f64)> {
 fn prices(engine: &Engine) -> Option<Vec<Uncertain>> {
     let model = engine.model;
     let accounting = &model.accounting;
-    let mut damage_variables =
-        super::variables::Variables::of_damage(model, 0..model.groups.len()).0;
-    damage_variables.extend(
-        engine
-            .variables
-            .0
-            .iter()
-            .filter(|(variable, input)| {
-                let mut estimates = engine.response.estimates.iter().flatten();
-                **input == Input::Replacement
-                    || estimates.any(|it| it.draws.columns.contains_key(variable))
-            })
-            .map(|(variable, input)| (variable.clone(), input.clone())),
-    );
-    (damage_variables.is_empty() && is_plain(model)).then_some(())?;
+    let shares_nothing = Variables::of_damage(model, 0..model.groups.len()).0.is_empty()
+        && engine.free_variables().count() == engine.variables.0.len();
+    (shares_nothing && is_plain(model)).then_some(())?;
     let replacement =
         accounting.replacement_cost.as_ref().map_or(Some(1.0), Uncertain::constant)?;
     let index = accounting.cost_index.constant()?;

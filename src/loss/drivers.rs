@@ -10,12 +10,8 @@ const MOST_NAMED: usize = 12;
 /// cost when that input alone is drawn again, over the variance.
 pub fn total_effects(engine: &Engine, tally: &Tally, variance: f64) -> Vec<(Input, f64)> {
     let engine = engine.first((engine.count / 10).clamp(512, 8192));
-    // A variable that comes with the response sample, or that the inspections settled, moves with the response.
-    let settled = |variable| {
-        let estimates = engine.response.estimates.iter().flatten().map(|estimate| &estimate.draws);
-        estimates.chain([&engine.picks.scores]).any(|draws| draws.columns.contains_key(variable))
-    };
-    let free = engine.variables.0.iter().filter(|(variable, _)| !settled(*variable));
+    // Any other variable moves with the response.
+    let free = engine.free_variables();
     let mut inputs = BTreeSet::from([Input::Response, Input::Capacities, Input::UnitCosts]);
     inputs.extend(free.map(|(_, input)| input.clone()));
     let unnamed = inputs.iter().filter(|input| !matches!(input, Input::Named(_))).count();

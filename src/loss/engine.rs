@@ -5,7 +5,7 @@ use super::simulation::{Simulated, simulate};
 use super::variables::Variables;
 use super::{Input, Picks, Response};
 use crate::ir::loss::LossModel;
-use crate::probability::Sampler;
+use crate::probability::{Sampler, Variable};
 use rayon::prelude::*;
 
 #[derive(Clone)]
@@ -70,6 +70,15 @@ impl<'a> Engine<'a> {
             let digests: Vec<T> = indices.map(|index| digest(Batch::new(self, index))).collect();
             digests.into_iter().for_each(&mut gather);
         }
+    }
+
+    /// The variables that neither come with the response sample nor are settled by the inspections.
+    pub fn free_variables(&self) -> impl Iterator<Item = (&Variable, &Input)> {
+        self.variables.0.iter().filter(|(variable, _)| {
+            let estimates =
+                self.response.estimates.iter().flatten().map(|estimate| &estimate.draws);
+            !estimates.chain([&self.picks.scores]).any(|draws| draws.columns.contains_key(variable))
+        })
     }
 
     /// Each demand's value in every simulation, as `[demand][simulation]`.

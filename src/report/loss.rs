@@ -52,6 +52,8 @@ pub struct Loss {
     pub placard: Option<Placard>,
     /// Repair, replacement, irreparable and collapse: each simulation ends in exactly one.
     pub outcomes: Vec<Outcome>,
+    /// The demands, where they are given and not estimated.
+    pub demands: Vec<GivenDemand>,
     /// The expanded inventory, in the order declared.
     pub locations: Vec<Location>,
     /// Indices into `locations`, the most severely damaged first.
@@ -124,6 +126,14 @@ pub struct Outcome {
     pub error: f64,
     /// Its part of the mean cost.
     pub cost: f64,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct GivenDemand {
+    /// Such as `drift, story 2, x`.
+    pub label: String,
+    /// In SI.
+    pub peak: Summary,
 }
 
 /// The units of one assembly that feel the same demand.

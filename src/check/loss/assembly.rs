@@ -127,6 +127,7 @@ impl Builder<'_, '_> {
         template.assembly.dimension = fields.quantity("per")?.dimension;
         if !template.measure.is_by_level() {
             self.refuse(fields, &["mounted"], "the demand is not that of a level");
+            template.offset = 0;
         }
         if states.is_empty() {
             self.require(fields, "vulnerability", "the assembly has no `state`")?;

@@ -275,15 +275,8 @@ fn given_value(fields: &Fields, channel: &Channel) -> Option<Uncertain> {
 }
 
 impl Want {
-    pub fn label(&self) -> String {
-        let place = match &self.measure {
-            measure if measure.is_of_building() => String::new(),
-            measure if measure.is_by_member() => format!(", member {}", self.location + 1),
-            measure if measure.is_by_level() => format!(", level {}", self.location),
-            _ => format!(", story {}", self.location),
-        };
-        let direction = self.direction.map_or(String::new(), |it| format!(", {}", it.name()));
-        format!("{}{place}{direction}", self.measure.name())
+    fn label(&self) -> String {
+        self.measure.label(self.location, self.direction)
     }
 }
 
@@ -369,6 +362,26 @@ impl Builder<'_, '_> {
             );
         }
         Some(channels.into_iter().map(|it| self.supply.channel(it, &mut self.model)).collect())
+    }
+
+    /// So that the report lists them, whether or not anything feels them.
+    pub(super) fn keep_given_demands(&mut self) {
+        let mut channels = Vec::new();
+        if let Origin::File(file, _) = &self.supply.origin {
+            channels.extend(file.channels().cloned());
+        }
+        for measure in GIVEN.iter().filter(|_| matches!(self.supply.origin, Origin::Given(_))) {
+            for location in self.supply.locations(measure, self.model.top_story()) {
+                let directions = self.supply.directions(measure, location).into_iter();
+                channels.extend(directions.map(|direction| Channel {
+                    measure: measure.clone(),
+                    location,
+                    direction,
+                }));
+            }
+        }
+        self.model.given =
+            channels.into_iter().map(|it| self.supply.channel(it, &mut self.model)).collect();
     }
 
     pub(super) fn check_rows_are_used(&mut self, samples: usize) {

@@ -3,7 +3,7 @@
 use super::Builder;
 use super::assembly::{Facing, Template, add_total_loss, direction};
 use super::blocks::{ASSEMBLY, CATALOG, INVENTORY};
-use super::placement::{Library, Placement, location};
+use super::placement::{Library, Placement, WHOLE, location};
 use crate::check::{Block, Blocks, codes};
 use crate::ir::Direction;
 use crate::ir::building::MemberKind;
@@ -320,7 +320,7 @@ impl Builder<'_, '_> {
         let own: f64 = shares.iter().map(Uncertain::median).sum();
         library.shares += if fields.is_given("catalog") { 0.0 } else { own };
         let total = library.shares.max(own);
-        if total > 1.005 {
+        if total > WHOLE {
             library.shares = 0.0;
             let message =
                 format!("the shares add up to {:.1}% of the replacement cost", 100.0 * total);

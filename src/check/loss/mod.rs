@@ -167,6 +167,7 @@ impl Builder<'_, '_> {
         if accounting.currency.is_none() && !accounting.priced {
             accounting.currency = self.currency.map(|(currency, _)| currency);
         }
+        self.keep_given_demands();
         self.check_rows_are_used(run.samples);
         let model = &self.model;
         let units = |group: usize| f64::from(model.groups[group].units());

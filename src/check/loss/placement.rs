@@ -15,6 +15,8 @@ const MOST_GROUPS: usize = 10_000;
 /// Bounds the memory of a batch: the damage states that can be occupied at once, over all groups.
 const MOST_HITS: usize = 40_000;
 const MOST_UNITS: f64 = 1e9;
+/// The most that rounded shares of a building can add up to.
+pub const WHOLE: f64 = 1.005;
 
 /// The types that inventories can name. A faulty one is `None`.
 pub struct Library<'b> {
@@ -106,7 +108,31 @@ impl Builder<'_, '_> {
             quantity: placement.quantity.combine(Operator::Divide, template.assembly.per.into()),
             division: placement.division,
         };
+        if !placement.catalog.is_empty() {
+            self.doubt_repeated_value(&group, place);
+        }
         self.add_group(group, place, library)
+    }
+
+    /// Hazus prices a system as a share of the whole building, so its quantities should add up to 1.
+    fn doubt_repeated_value(&mut self, group: &Group, place: Place) {
+        let assembly = &self.model.assemblies[group.assembly];
+        if !assembly.repairs.iter().any(|repair| repair.relative) {
+            return;
+        }
+        let alike = self.model.groups.iter().filter(|other| other.assembly == group.assembly);
+        let before: f64 = alike.map(|other| other.quantity.median()).sum();
+        if before <= WHOLE && before + group.quantity.median() > WHOLE {
+            let message = format!(
+                "`{}` is priced for the whole building, but there is more than 1 of it",
+                assembly.name
+            );
+            self.doubt(
+                message,
+                (place, "counts it again"),
+                "give each story its `share` of the building",
+            );
+        }
     }
 
     /// Its own demand, and its member's shear ratio if a state has a capacity for that.

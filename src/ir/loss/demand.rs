@@ -57,6 +57,17 @@ impl Measure {
         }
     }
 
+    /// Such as `drift, story 2, x`.
+    pub fn label(&self, location: usize, direction: Option<Direction>) -> String {
+        let place = match self {
+            _ if self.is_of_building() || self.is_by_member() => String::new(),
+            _ if self.is_by_level() || location == 0 => format!(", level {location}"),
+            _ => format!(", story {location}"),
+        };
+        let direction = direction.map_or(String::new(), |it| format!(", {}", it.name()));
+        format!("{}{place}{direction}", self.name())
+    }
+
     pub fn is_by_level(&self) -> bool {
         matches!(self, Self::Acceleration | Self::Velocity)
     }

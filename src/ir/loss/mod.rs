@@ -23,6 +23,8 @@ pub struct LossModel {
     pub source: DemandSource,
     /// The peak responses that anything depends on.
     pub channels: Vec<Channel>,
+    /// The channels that the scenario gives outright.
+    pub given: Vec<usize>,
     pub demands: Vec<Demand>,
     /// Only those in use.
     pub assemblies: Vec<Assembly>,
@@ -49,7 +51,11 @@ pub struct LossModel {
 impl LossModel {
     /// Whether there is nothing to simulate.
     pub fn is_empty(&self) -> bool {
-        self.groups.is_empty() && self.levels.is_empty() && self.collapse.is_empty()
+        self.groups.is_empty()
+            && self.levels.is_empty()
+            && self.collapse.is_empty()
+            && self.irreparable.is_empty()
+            && self.given.is_empty()
     }
 
     pub fn assembly_of(&self, group: usize) -> &Assembly {

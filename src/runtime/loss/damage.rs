@@ -1,12 +1,33 @@
 //! Where the damage is, and when it came.
 
 use super::performance::probabilities;
-use crate::ir::loss::{Division, LossModel};
-use crate::loss::{Engine, Tally, growth};
+use crate::ir::loss::{DamageState, DemandSource, Division, LossModel};
+use crate::loss::{Engine, Tally, growth, variables_of};
 use crate::probability::Summary;
-use crate::report::loss::{DamageGrowth, Growth, Location, Loss, Named};
+use crate::report::loss::{DamageGrowth, GivenDemand, Growth, Location, Loss, Named};
 
 const LIKELIEST: usize = 20;
+
+pub fn given_demands(engine: &Engine) -> Vec<GivenDemand> {
+    const DRAWS: usize = 4096;
+    let model = engine.model;
+    let given = |&index: &usize| {
+        let peak = match &model.source {
+            DemandSource::Given(values) => {
+                let draws = engine.sampler.draws("demands", &variables_of(&values[index]), DRAWS);
+                Summary::of(values[index].column(&draws))
+            }
+            DemandSource::Rows { columns, .. } => Summary::of(columns[index].iter().copied()),
+            DemandSource::Estimated => return None,
+        };
+        let channel = &model.channels[index];
+        Some(GivenDemand {
+            label: channel.measure.label(channel.location, Some(channel.direction)),
+            peak,
+        })
+    };
+    model.given.iter().filter_map(given).collect()
+}
 
 pub fn locations(model: &LossModel, tally: &Tally) -> Vec<Location> {
     let count = tally.totals.len() as f64;
@@ -19,7 +40,7 @@ pub fn locations(model: &LossModel, tally: &Tally) -> Vec<Location> {
             .map(|state| shares[state.states.start..].iter().sum::<f64>());
         let is_share = assembly.repairs.iter().any(|repair| repair.relative)
             && group.division != Division::Units;
-        let named = |(state, &probability): (&crate::ir::loss::DamageState, &f64)| Named {
+        let named = |(state, &probability): (&DamageState, &f64)| Named {
             name: state.name.clone(),
             probability,
         };

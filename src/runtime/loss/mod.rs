@@ -57,6 +57,7 @@ pub fn run(
     if is_wanted(scenario) {
         let tally = Tally::of(&engine, &|done| progress(0.7 * done));
         report = totals(model, &tally)?;
+        warn_of_unshared_draws(scenario, &engine, warnings);
         let mut loss = details(&engine, &tally, warnings);
         loss.growth = damage::growth(&engine, &loss, &response.times);
         loss.inspections =
@@ -135,6 +136,26 @@ fn estimated<'a>(
     Ok(response)
 }
 
+/// A `let` of the building can only stay one draw if the estimator says what it was in each sample.
+fn warn_of_unshared_draws(scenario: &Scenario, engine: &Engine, warnings: &mut Vec<Warning>) {
+    let Some(building) = &scenario.building else { return };
+    let mut variables = building.x.variables();
+    variables.extend(building.y.variables());
+    let mut names: Vec<&str> = engine
+        .free_variables()
+        .filter(|(it, _)| variables.contains(it))
+        .map(|(_, input)| input.name())
+        .collect();
+    names.dedup();
+    if !names.is_empty() {
+        let message = format!(
+            "The first estimator does not keep the value of `{}` in each sample, so the loss draws it apart from the building.",
+            names.join("`, `")
+        );
+        warnings.push(Warning::new("let_drawn_apart", message));
+    }
+}
+
 fn totals(model: &LossModel, tally: &Tally) -> Result<LossReport, Halt> {
     let accounting = &model.accounting;
     // Squares of such values would overflow.
@@ -180,6 +201,7 @@ fn details(engine: &Engine, tally: &Tally, warnings: &mut Vec<Warning>) -> Loss 
     costs::warn(model, tally, warnings);
     Loss {
         terms: performance::terms(model),
+        demands: damage::given_demands(engine),
         likeliest: damage::likeliest(&locations),
         locations,
         costs: model.accounting.priced.then(|| costs::report(engine, tally)),

@@ -239,12 +239,7 @@ fn a_vulnerability_curve_keeps_its_mean_and_has_the_spread_of_total_loss() {
 /// A linear building under a short pulse, whose stiffness is `softness` times less than stated.
 fn shaken(building_fields: &str, rest: &str) -> Folder {
     let folder = Folder::new();
-    let row = |step: i32| {
-        let time = f64::from(step) / 100.0;
-        let envelope = libm::exp(-(time - 5.0) * (time - 5.0));
-        format!("{time},{}\n", 2.0 * envelope * libm::sin(6.0 * time))
-    };
-    folder.write("base.csv", "time,base\n".to_owned() + &(0..1200).map(row).collect::<String>());
+    folder.write("base.csv", super::pulse(2.0));
     folder.write(
         "scenario.rtle",
         format!(

@@ -2,6 +2,7 @@
 
 mod assemblies;
 mod inspections;
+mod members;
 mod pelicun;
 mod performance;
 
@@ -10,6 +11,16 @@ use serde_json::Value;
 
 fn run(scenario: &str) -> Value {
     Folder::new().run(scenario).json()
+}
+
+/// A record of 12 s that shakes at about 1 Hz around its fifth second; the amplitude is in m/s².
+fn pulse(amplitude: f64) -> String {
+    let row = |step: i32| {
+        let time = f64::from(step) / 100.0;
+        let envelope = libm::exp(-(time - 5.0) * (time - 5.0));
+        format!("{time},{}\n", amplitude * envelope * libm::sin(6.0 * time))
+    };
+    "time,base\n".to_owned() + &(0..1200).map(row).collect::<String>()
 }
 
 fn normal_cdf(score: f64) -> f64 {

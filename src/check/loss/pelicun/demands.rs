@@ -180,6 +180,10 @@ impl DemandFile {
         if found.is_empty() { vec![0] } else { found.into_iter().collect() }
     }
 
+    pub fn channels(&self) -> impl Iterator<Item = &Channel> {
+        self.columns.keys()
+    }
+
     pub fn stories(&self) -> Option<usize> {
         let by_story = self
             .columns
