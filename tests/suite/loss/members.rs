@@ -10,8 +10,14 @@ fn frame(rest: &str) -> Value {
         "building shed {{ height = [3, 3] m, mass = 40 t, damping = 5% }}
         frame front {{
           bays = [6] m
-          column all {{ FRAME_COLUMN }}
-          beam all {{ FRAME_BEAM }}
+          column all {{
+            width = 400 mm, depth = 400 mm, cover = 50 mm, concrete = 30 MPa, steel = 420 MPa
+            bars = 2500 mm^2, ties = 157 mm^2, spacing = 200 mm
+          }}
+          beam all {{
+            width = 300 mm, depth = 550 mm, cover = 50 mm, concrete = 30 MPa, steel = 420 MPa
+            top = 1500 mm^2, bottom = 1000 mm^2, ties = 157 mm^2, spacing = 200 mm
+          }}
         }}
         sensor base {{ level = 0, record = \"base.csv\", unit = m/s^2 }}
         estimator main {{ method = prior(models = 1) }}
@@ -33,9 +39,10 @@ fn frame(rest: &str) -> Value {
 #[test]
 fn each_member_is_damaged_by_whichever_of_its_own_demands_governs() {
     let report = frame("");
-    let (locations, members) = (&report["loss"]["locations"], FRAME_MEMBERS);
+    let (locations, members) = (&report["loss"]["locations"], &report["frames"][0]["members"]);
     let mut by_shear = 0;
-    for (location, member) in locations.as_array().unwrap().iter().zip(members.as_array().unwrap()) {
+    for (location, member) in locations.as_array().unwrap().iter().zip(members.as_array().unwrap())
+    {
         assert_eq!(location["label"], member["label"]);
         let flexure = fragility(number(member, "/padi/p50"), 0.7, 0.8);
         let shear = fragility(number(member, "/shear_ratio/p50"), 0.6, 0.5);
