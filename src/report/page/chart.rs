@@ -18,7 +18,7 @@ const PENS: [(&str, &str); 7] = [
 
 const WIDTH: f64 = 360.0;
 /// Left, right, top and bottom.
-const MARGINS: [f64; 4] = [52.0, 14.0, 8.0, 36.0];
+const MARGINS: [f64; 4] = [52.0, 18.0, 8.0, 36.0];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Pen {

@@ -38,7 +38,8 @@ fn growth(loss: &Loss, growth: &Growth) -> [Markup; 2] {
         |pick: fn(&Summary) -> f64| growth.times.iter().copied().zip(growth.cost.iter().map(pick));
     let cost = Series::line("median and 90% interval", Pen::Numbered(0), cost(|cost| cost.p50))
         .band(cost(|cost| cost.p05), cost(|cost| cost.p95));
-    let damage = growth.damage.iter().take(6).enumerate().map(|(index, damage)| {
+    // The least severe state of each location.
+    let damage = growth.damage.chunk_by(|left, right| left.label == right.label).map(|states| &states[0]).take(7).enumerate().map(|(index, damage)| {
         let points = growth.times.iter().copied().zip(damage.probability.iter().copied());
         Series::line(
             format!("{}: {}", damage.label, spaced(&damage.state)),

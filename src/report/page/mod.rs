@@ -79,8 +79,8 @@ fn opening(report: &Report) -> Markup {
         ("How safe", &answer.safety, placard),
         ("Where damaged", &answer.damage, None),
         ("What cost", &answer.cost, None),
-        ("Properties", &properties, None),
-        ("How far to trust it", &answer.trust, None),
+        ("Properties", &properties, Some("plain")),
+        ("How far to trust it", &answer.trust, Some("plain")),
     ];
     let warnings = report.warnings.iter().filter(|warning| warning.code != SIMULATED).count();
     html! {
