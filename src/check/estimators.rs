@@ -33,7 +33,7 @@ pub static ESTIMATOR: BlockKind = BlockKind::named(
 
 /// The levels whose motion estimators are given in each direction that has any, lowest first.
 pub fn seen_levels(instruments: &Instruments, soils: &Soils) -> Vec<(Direction, Vec<usize>)> {
-    let driving_soil = soils.columns.first().and(None::<usize>);
+    let driving_soil = soils.coupling.as_ref().map(|coupling| coupling.soil);
     let along = |direction| {
         let seen = instruments
             .sensors

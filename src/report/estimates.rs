@@ -1,6 +1,6 @@
 //! The response as each estimator sees it.
 
-use super::identification::IdentifiedReport;
+use super::identification::Identified;
 use super::validation::{Check, SensorCheck, ValidationReport};
 use crate::estimation::{Estimate, Sample};
 use crate::ir::Direction;
@@ -51,7 +51,7 @@ pub struct ResponseReport {
     /// What the method chose for itself, in SI.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub settings: BTreeMap<String, f64>,
-    pub identified: Option<IdentifiedReport>,
+    pub identified: Option<Identified>,
     #[serde(flatten)]
     pub validation: ValidationReport,
 }
@@ -147,7 +147,7 @@ impl ResponseReport {
             effective_samples: estimate.effective_samples,
             log_evidence: estimate.log_evidence,
             settings: estimate.settings.clone(),
-            identified: estimate.identified.as_ref().map(IdentifiedReport::new),
+            identified: estimate.identified.clone(),
             validation,
         }
     }

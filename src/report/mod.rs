@@ -114,6 +114,18 @@ impl Report {
         self.estimates.first()
     }
 
+    /// What each estimator learned of the building, in each direction.
+    pub fn identified(
+        &self,
+    ) -> impl Iterator<Item = (&String, Direction, &identification::Identified)> {
+        let responses = self.estimates.iter().flat_map(|(name, estimate)| {
+            estimate.directions().map(move |(direction, response)| (name, direction, response))
+        });
+        responses.filter_map(|(name, direction, response)| {
+            Some((name, direction, response.identified.as_ref()?))
+        })
+    }
+
     /// What the true building did, where the readings are simulated.
     pub fn truth(&self, direction: Direction) -> Option<&simulation::Truth> {
         let simulation = self.simulation.as_ref()?;

@@ -8,7 +8,7 @@ use crate::ir::building::Building;
 use crate::ir::{Direction, Estimator, Scenario};
 use crate::outcome::{Failure, Warning};
 use crate::report::estimates::{EstimateReport, ResponseReport};
-use crate::report::{Attachment, tables};
+use crate::report::{Attachment, identification, tables};
 use crate::schema::{Fields, Value};
 use indexmap::IndexMap;
 
@@ -73,6 +73,12 @@ pub fn run(
                 estimated.leading.push((along.direction, estimate));
             }
         }
+        estimated.attachments.extend(identification::baseline(
+            &building.name,
+            &building.heights,
+            &estimator.name,
+            &report,
+        ));
         estimated.reports.insert(estimator.name.clone(), report);
     }
     if loss::is_wanted(scenario) && first.method != "prior" {

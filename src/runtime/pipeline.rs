@@ -36,7 +36,7 @@ pub fn run(scenario: &Scenario, options: Options) -> Result<Outcome, Halt> {
     let instruments =
         simulated.as_ref().map_or(&scenario.instruments, |simulated| &simulated.instruments);
     let mut observed = observations::run(scenario, instruments, &mut warnings)?;
-    let soil = soil::run(scenario, &mut observed, &stage("soil"), &mut warnings)?;
+    let mut soil = soil::run(scenario, &mut observed, &stage("soil"), &mut warnings)?;
     let estimated =
         estimates::run(scenario, &observed, simulated.as_mut(), options, &mut warnings)?;
 
@@ -63,7 +63,9 @@ pub fn run(scenario: &Scenario, options: Options) -> Result<Outcome, Halt> {
             .map(|(_, estimate)| *estimate);
         frame::report(scenario.building.as_ref()?, direction, estimate)
     };
-    let attachments = [estimated.attachments, std::mem::take(&mut loss.attachments)].concat();
+    let mut attachments = estimated.attachments;
+    attachments.append(&mut loss.attachments);
+    soil.values_mut().for_each(|column| attachments.append(&mut column.attachments));
     let mut report = Report {
         frames: Direction::BOTH.into_iter().filter_map(frame_along).collect(),
         soil,

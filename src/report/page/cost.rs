@@ -39,14 +39,20 @@ fn growth(loss: &Loss, growth: &Growth) -> [Markup; 2] {
     let cost = Series::line("median and 90% interval", Pen::Numbered(0), cost(|cost| cost.p50))
         .band(cost(|cost| cost.p05), cost(|cost| cost.p95));
     // The least severe state of each location.
-    let damage = growth.damage.chunk_by(|left, right| left.label == right.label).map(|states| &states[0]).take(7).enumerate().map(|(index, damage)| {
-        let points = growth.times.iter().copied().zip(damage.probability.iter().copied());
-        Series::line(
-            format!("{}: {}", damage.label, spaced(&damage.state)),
-            Pen::Numbered(index),
-            points,
-        )
-    });
+    let damage = growth
+        .damage
+        .chunk_by(|left, right| left.label == right.label)
+        .map(|states| &states[0])
+        .take(7)
+        .enumerate()
+        .map(|(index, damage)| {
+            let points = growth.times.iter().copied().zip(damage.probability.iter().copied());
+            Series::line(
+                format!("{}: {}", damage.label, spaced(&damage.state)),
+                Pen::Numbered(index),
+                points,
+            )
+        });
     [
         Chart::new(
             "Cost during the shaking",

@@ -7,6 +7,7 @@ mod elevation;
 mod frame;
 mod inspection;
 mod performance;
+mod properties;
 mod response;
 
 use super::Report;
@@ -103,6 +104,8 @@ pub fn render(report: &Report) -> String {
         (section("Repair cost", cost::render(report)))
         (section("Performance", performance::render(report)))
         (section("Inspection", inspection::render(report)))
+        (section("The building as identified", properties::building(report)))
+        (section("Soil", properties::soil(report)))
         (audit::render(report))
     };
     document(&report.title, body)
