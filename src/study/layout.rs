@@ -15,7 +15,7 @@ const PRIOR_MODELS: i64 = 256;
 
 pub fn label(levels: &[usize]) -> String {
     let levels: Vec<String> = levels.iter().map(usize::to_string).collect();
-    if levels.is_empty() { "none".into() } else { levels.join(" ") }
+    if levels.is_empty() { "none".into() } else { levels.join("+") }
 }
 
 /// The levels, lowest first, of the sensors that are seen and that `wanted` picks.

@@ -19,6 +19,7 @@ mod workers;
 pub use ledger::Ledger;
 
 use crate::check::Request;
+use crate::check::study::STUDY_TABLE;
 use crate::ir::Scenario;
 use crate::ir::study::{Placement, Portfolio, Study, Subject};
 use crate::outcome::Warning;
@@ -172,7 +173,7 @@ impl Context<'_> {
             // Any other warning of the checker comes again in the runs that it concerns.
             warnings: warnings
                 .iter()
-                .filter(|warning| warning.code == "study_table")
+                .filter(|warning| warning.code == STUDY_TABLE.name)
                 .cloned()
                 .collect(),
             ..StudyReport::default()

@@ -77,29 +77,43 @@ fn title(figure: &str) -> String {
     }
 }
 
-/// Charts where the axis is numeric, and tables always.
 fn along(report: &StudyReport, axis: &AxisReport) -> Markup {
     let curves: Vec<&Curve> =
         report.curves.iter().filter(|curve| curve.axis == axis.name).collect();
-    let charts = axis.unit.iter().flat_map(|unit| {
-        sections::figures(curves.iter().copied())
-            .into_iter()
-            .map(|figure| chart(report, axis, unit, &curves, figure))
+    let figures = sections::figures(curves.iter().copied()).into_iter();
+    let charts = figures.map(|figure| match &axis.unit {
+        Some(unit) => lines(report, &axis.name, unit, &curves, figure),
+        None => cloud(report, &curves, figure),
     });
     let tables = curves.iter().map(|curve| sections::curve(report, curve));
-    let body =
-        html! { (grid(charts)) @for shown in tables { h3 { (shown.heading) } (rows(&shown)) } };
+    let body = html! {
+        @if axis.unit.is_some() && !curves.is_empty() { p.faint { "Lines are means, and shading is the 90% interval." } }
+        (grid(charts))
+        @for shown in tables { h3 { (shown.heading) } (rows(&shown)) }
+    };
     section(&format!("Against {}", spaced(&axis.name)), body)
 }
 
-fn chart(
+fn chart(report: &StudyReport, figure: &str, across: Axis, series: Vec<Series>) -> Markup {
+    let name = match figure {
+        "drift" | "true_drift" => "Drift",
+        "cost_ratio" => "Cost",
+        _ => "Error",
+    };
+    Chart::new(title(figure), across, vertical(Form::of(figure, report), name), series).render()
+}
+
+/// Against a numeric axis, in the unit that its values were written in.
+fn lines(
     report: &StudyReport,
-    axis: &AxisReport,
+    axis: &str,
     (symbol, size): &(String, f64),
     curves: &[&Curve],
     figure: &str,
 ) -> Markup {
-    let form = Form::of(figure, report);
+    /// More shading than this hides the lines.
+    const MOST_BANDS: usize = 3;
+    let has_band = Form::of(figure, report) != Form::Chance && curves.len() <= MOST_BANDS;
     let series = curves.iter().enumerate().map(|(index, curve)| {
         let points = curve
             .points
@@ -110,26 +124,42 @@ fn chart(
         let line = |pick: fn(&Summary) -> f64| {
             points.iter().map(move |(value, summary)| (*value, pick(summary)))
         };
-        let has_band =
-            form != Form::Chance && curves.len() <= 3 && points.iter().any(|(_, it)| it.std > 0.0);
-        let label = match (sections::group(report, curve), has_band) {
-            (Some(group), _) => group,
-            (None, true) => "mean and 90% interval".into(),
-            (None, false) => "mean".into(),
-        };
+        let label = sections::group(report, curve).unwrap_or_default();
         let mean = Series::line(label, Pen::Numbered(index), line(|it| it.mean));
         if has_band { mean.band(line(|it| it.p05), line(|it| it.p95)) } else { mean }
     });
     let unit = if symbol.is_empty() { String::new() } else { format!(" ({symbol})") };
-    let across = Axis::plain(&(spaced(&axis.name) + &unit)).scale(Scale::Fitted);
-    let name = if figure.contains("drift") {
-        "Drift"
-    } else if figure == "cost_ratio" {
-        "Cost"
-    } else {
-        "Error"
+    chart(
+        report,
+        figure,
+        Axis::plain(&(spaced(axis) + &unit)).scale(Scale::Fitted),
+        series.collect(),
+    )
+}
+
+/// Records have no order of their own, so each one's mean is drawn against its shaking, where that differs.
+fn cloud(report: &StudyReport, curves: &[&Curve], figure: &str) -> Markup {
+    const SHAKING: &str = "ground_acceleration";
+    let points = |curve: &Curve| -> Vec<(f64, f64)> {
+        let figures = curve.points.iter().map(|point| &point.pooled.figures);
+        figures
+            .filter_map(|figures| Some((figures.get(SHAKING)?.mean, figures.get(figure)?.mean)))
+            .collect()
     };
-    Chart::new(title(figure), across, vertical(form, name), series.collect()).render()
+    let differs = |curve: &&Curve| {
+        points(curve).windows(2).any(|pair| (pair[0].0 - pair[1].0).abs() > 0.05 * pair[0].0)
+    };
+    if figure == SHAKING || !curves.iter().any(differs) {
+        return html! {};
+    }
+    let series = curves.iter().enumerate().map(|(index, curve)| {
+        Series::dots(
+            sections::group(report, curve).unwrap_or_default(),
+            Pen::Numbered(index),
+            points(curve),
+        )
+    });
+    chart(report, figure, Axis::new(&title(SHAKING), Shown::GRAVITY), series.collect())
 }
 
 fn portfolio(portfolio: &PortfolioReport) -> Markup {

@@ -145,10 +145,10 @@ pub fn portfolio(portfolio: &PortfolioReport) -> Section {
     for (number, why) in
         [(portfolio.failed, "no result"), (portfolio.unpriced, "no cost in any currency")]
     {
-        sentences.extend(
-            (number > 0)
-                .then(|| format!("No total holds {} with {why}.", count(number, "building"))),
-        );
+        sentences
+            .extend((number > 0).then(|| {
+                format!("The total leaves out {} with {why}.", count(number, "building"))
+            }));
     }
     let visits = &portfolio.inspection;
     let levels: indexmap::IndexSet<String> =
@@ -218,7 +218,7 @@ pub fn placement(report: &StudyReport, placement: &PlacementReport) -> Section {
         "the stories' peak drifts"
     };
     let mut sentences = vec![format!(
-        "The error is that of `{}` in {what}: the root mean square over {}, ± its standard error. Levels with a \
+        "The error is that of the {} method in {what}: the root mean square over {}, ± its standard error. Levels with a \
          sensor in every layout: {}.",
         placement.method,
         count(placement.cases, "simulated case"),

@@ -16,7 +16,7 @@ use fields::{PLACEMENT, PORTFOLIO, STUDY, VARY};
 pub static BLOCKS: &[&BlockKind] = &[&STUDY];
 pub const CODES: &[Code] = &[STUDY_TABLE];
 
-const STUDY_TABLE: Code = Code {
+pub const STUDY_TABLE: Code = Code {
     name: "study_table",
     explanation: "A study's table is a CSV file with a heading row. The column `name` gives each row a name of its \
                   own. Every other heading is a field such as `office.period [s]`, a `let`, or one of `labels`; a \
@@ -37,8 +37,10 @@ const RESERVED: &str =
 pub fn check(checker: &mut Checker, blocks: &Blocks, scenario: &Scenario) -> Option<Study> {
     let block = blocks.first(&STUDY)?;
     let is_sound = !checker.has_errors();
-    let axes = axes(checker, block, is_sound);
     let subject = subject(checker, block, scenario, is_sound);
+    // Where each building has a scenario of its own, this one need not have the fields that vary.
+    let is_run = !matches!(&subject, Some(Subject::Portfolio(it)) if it.holdings.iter().all(|row| row.scenario.is_some()));
+    let axes = axes(checker, block, is_sound && is_run);
     let names = block.children.of(&VARY).map(|vary| vary.name.text.as_str());
     let by = block.fields.name("by").and_then(|name| checker.resolve(name, "`vary`", names));
     let figures = block.fields.texts("figures").unwrap_or_default().to_vec();
@@ -54,7 +56,7 @@ pub fn check(checker: &mut Checker, blocks: &Blocks, scenario: &Scenario) -> Opt
     within_limits(checker, block, &study).then_some(study)
 }
 
-/// Each `vary` in order, then the seeds.
+/// Each `vary` in order, then the seeds. Their values are tried only on a scenario that `is_sound`.
 fn axes(checker: &mut Checker, block: &Block, is_sound: bool) -> Option<Vec<Axis>> {
     if let Some(extra) = block.children.of(&VARY).nth(MOST_AXES) {
         let remedy = "put values that change together into one `table`";

@@ -181,6 +181,15 @@ impl Sheet {
             };
             let (label, fault) = match row.cell(names) {
                 "" => (format!("line {}", row.line), Some("the row has no name")),
+                name if ["total", "totals", "sum"]
+                    .iter()
+                    .any(|word| name.eq_ignore_ascii_case(word)) =>
+                {
+                    (
+                        name.into(),
+                        Some("the row looks like a sum of the others; delete or rename it"),
+                    )
+                }
                 name if row.cells.iter().enumerate().any(is_stray) => (
                     name.into(),
                     Some(

@@ -75,6 +75,11 @@ fn a_column_that_sets_nothing_is_refused_and_an_empty_cell_is_told() {
         let fault = city("", table).rtle(&["check", "study.rtle"]).fault();
         assert!(fault.contains(expected), "{fault}");
     }
+    assert!(
+        study(&city("", "name,price\nA,5 USD\nTotal,5 USD\n"), &[])
+            .fault()
+            .contains("a sum of the others")
+    );
     let report = study(&city("", "name,sway\nA,2%\nB,\n"), &["--json"]).json();
     assert!(report["warnings"].to_string().contains("1 empty cell, the first on line 3"));
 }
@@ -82,7 +87,7 @@ fn a_column_that_sets_nothing_is_refused_and_an_empty_cell_is_told() {
 #[test]
 fn buildings_may_have_their_own_scenarios_and_currencies() {
     let folder = Folder::new();
-    folder.write("study.rtle", r#"study { portfolio { table = "city/all.csv" }, vary shaking { set = sway, values = [1, 2]% } }"#.replace("study {", "let sway = 1%\nstudy {"));
+    folder.write("study.rtle", r#"study { portfolio { table = "city/all.csv" }, vary shaking { set = sway, values = [1, 2]% } }"#);
     folder.write("city/all.csv", "name,scenario\nA,a/main.rtle\nB,b.rtle\nC,b.rtle\nD,gone.rtle\n");
     folder
         .write("city/a/main.rtle", WALL)
