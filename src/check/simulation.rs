@@ -163,7 +163,7 @@ fn motion(checker: &mut Checker, block: &Block) -> Option<GroundMotion> {
         let record = sensors::recording(checker, fields)?;
         let name = fields.text("record")?.rsplit(['/', '\\']).next()?.to_owned();
         let step = record.step;
-        (Source::Record(record, name), step)
+        (Source::Record(Box::new(record), name), step)
     } else {
         let fault =
             Diagnostic::error(codes::MISSING_FIELD, "a motion needs a `record` or a `process`");

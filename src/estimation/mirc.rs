@@ -36,7 +36,7 @@ fn accepts(layout: &Layout, _: &Fields) -> Result<(), Failure> {
 
 fn run(problem: &Problem, options: &Fields) -> Result<Estimate, Failure> {
     ensure_room(problem)?;
-    let nominal = Nominal::new(problem, options)?;
+    let nominal = Nominal::new(problem, reconstruction::is_calibrated(options))?;
     let measured = Measured::new(problem.observations);
     // Displacements come first. Matching them at every sample matches the velocities and accelerations too.
     let count = problem.observations.upper().len();

@@ -32,7 +32,7 @@ pub static METHOD: Method = Method {
             ),
             Field::optional(
                 "modes",
-                Kind::Whole(1, 30),
+                Kind::Whole(1, MOST_MODES as i64),
                 "3",
                 "How many modes. If left out: as many as the sensors tell apart, or 3 for `srss`.",
             ),
@@ -50,6 +50,7 @@ pub static METHOD: Method = Method {
     run,
 };
 
+const MOST_MODES: usize = 30;
 /// Sensors tell modes apart if no level's weights on them sum to more than this in size.
 const MOST_AMPLIFICATION: f64 = 4.0;
 
@@ -95,8 +96,7 @@ fn accepts(layout: &Layout, options: &Fields) -> Result<(), Failure> {
 
 fn run(problem: &Problem, options: &Fields) -> Result<Estimate, Failure> {
     ensure_room(problem)?;
-    let uncalibrated = Fields::default().with("calibrate", crate::schema::Value::Flag(false));
-    let Nominal { model, mut modes, .. } = Nominal::new(problem, &uncalibrated)?;
+    let Nominal { model, mut modes, .. } = Nominal::new(problem, false)?;
     let beam = beam(options)?;
     if let Some(beam) = beam {
         modes = beam_modes(beam, problem.heights, modes);
@@ -147,7 +147,7 @@ fn fitted_basis(
     asked: Option<usize>,
 ) -> Result<(DMatrix<f64>, usize), Failure> {
     let levels = basis::levels(problem);
-    let counts = asked.map_or(1..=levels.len() - 1, |count| count..=count);
+    let counts = asked.map_or(1..=MOST_MODES.min(levels.len() - 1), |count| count..=count);
     let mut candidates = counts.rev().filter_map(|count| {
         let basis = basis::modal(problem.heights, &levels, shapes, count)?;
         let amplification = basis.row_iter().map(|row| row.abs().sum()).fold(0.0, f64::max);

@@ -31,7 +31,7 @@ pub struct GroundMotion {
 #[derive(Debug, Clone)]
 pub enum Source {
     /// A record, and its file's name.
-    Record(Recording, String),
+    Record(Box<Recording>, String),
     /// The arguments of a `kanai_tajimi`, sampled every `step` seconds.
     Process { arguments: Fields, step: f64, samples: usize },
 }

@@ -11,7 +11,8 @@ use crate::ir::{Direction, Scenario};
 use crate::outcome::{Failure, Warning};
 use crate::probability::{Sampler, Summary, Variable, standard_normal};
 use crate::report::simulation::{Errors, SimulationReport, Truth};
-use crate::signal::{BandPass, Butterworth, peak, rms};
+use crate::schema::units::GRAVITY;
+use crate::signal::{BandPass, Butterworth, centered, difference, peak, rms};
 
 /// Seconds of stillness before and after a record, as a triggered recorder keeps.
 const STILLNESS: f64 = 2.0;
@@ -24,10 +25,15 @@ pub struct Simulated {
     /// The scenario's sensors, each now with a record.
     pub instruments: Instruments,
     pub report: SimulationReport,
-    /// The true drift ratios in each direction, as `[story][sample]`.
-    drifts: Vec<(Direction, Vec<Vec<f64>>)>,
-    /// The declared building in each direction, which turns an estimate's histories into drifts.
-    models: Vec<Model>,
+    drifts: Vec<TrueDrifts>,
+}
+
+struct TrueDrifts {
+    direction: Direction,
+    /// Drift ratios, as `[story][sample]`.
+    histories: Vec<Vec<f64>>,
+    /// The declared building, which turns an estimate's histories into drifts.
+    declared: Model,
 }
 
 pub fn run(scenario: &Scenario, warnings: &mut Vec<Warning>) -> Result<Option<Simulated>, Halt> {
@@ -39,11 +45,13 @@ pub fn run(scenario: &Scenario, warnings: &mut Vec<Warning>) -> Result<Option<Si
         instruments: scenario.instruments.clone(),
         report: SimulationReport::default(),
         drifts: Vec::new(),
-        models: Vec::new(),
     };
     for motion in &simulation.motions {
         let (truth, step, response) =
             shake(simulation, motion, sampler).map_err(|failure| failure.at(motion.place))?;
+        let (series, samples) =
+            (simulated.instruments.sensors.len(), response.acceleration[0].len());
+        ensure_fits(series, samples).map_err(|failure| failure.at(motion.place))?;
         let sensors = simulated.instruments.sensors.iter_mut();
         for sensor in sensors.filter(|sensor| sensor.direction == motion.direction) {
             let Position::Level(level) = sensor.position else { continue };
@@ -59,8 +67,11 @@ pub fn run(scenario: &Scenario, warnings: &mut Vec<Warning>) -> Result<Option<Si
             sensor.record = Some(Recording::simulated(step, readings));
         }
         *simulated.truth(motion.direction) = Some(truth);
-        simulated.drifts.push((motion.direction, response.drift));
-        simulated.models.push(building.along(motion.direction).median(&building.heights));
+        simulated.drifts.push(TrueDrifts {
+            direction: motion.direction,
+            histories: response.drift,
+            declared: building.along(motion.direction).median(&building.heights),
+        });
     }
     let message =
         "the sensors' readings are simulated: no figure here describes a real earthquake's effects";
@@ -92,7 +103,7 @@ fn shake(
     let peaks = response.peaks.clone();
     response.acceleration[0].clone_from(&ground);
     let truth = Truth {
-        motion: format!("{description}, with a peak of {:.2} g", peak(&ground) / 9.80665),
+        motion: format!("{description}, with a peak of {:.2} g", peak(&ground) / GRAVITY),
         collapsed: peaks.collapsed,
         ground_rms: rms(&ground),
         periods: structure.periods(&building.heights, &scores),
@@ -120,8 +131,7 @@ fn ground(
                 ((STILLNESS / record.step).round() as usize)
                     .min(record.acceleration.len())
             ];
-            let padded =
-                [&still[..], &crate::signal::centered(&record.acceleration), &still[..]].concat();
+            let padded = [&still[..], &centered(&record.acceleration), &still[..]].concat();
             (record.step, padded, format!("the record {name}"))
         }
         Source::Process { arguments, step, samples } => {
@@ -201,8 +211,9 @@ impl Simulated {
     }
 
     fn drift_error(&self, direction: Direction, estimate: &Estimate) -> Option<Vec<f64>> {
-        let index = self.drifts.iter().position(|(along, _)| *along == direction)?;
-        let (truths, histories) = (&self.drifts[index].1, estimate.histories.as_ref()?);
+        let truth = self.drifts.iter().find(|truth| truth.direction == direction)?;
+        let (truths, declared, histories) =
+            (&truth.histories, &truth.declared, estimate.histories.as_ref()?);
         let is_whole = |series: &Vec<f64>| series.len() == truths[0].len();
         if histories.displacement.len() <= truths.len()
             || !histories.displacement.iter().all(is_whole)
@@ -210,8 +221,7 @@ impl Simulated {
             return None;
         }
         let error = |(story, truth): (usize, &Vec<f64>)| {
-            let found = linear::drift(histories, &self.models[index], story);
-            rms(&found.iter().zip(truth).map(|(found, truth)| found - truth).collect::<Vec<_>>())
+            rms(&difference(&linear::drift(histories, declared, story), truth))
         };
         Some(truths.iter().enumerate().map(error).collect())
     }

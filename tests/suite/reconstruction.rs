@@ -192,8 +192,16 @@ fn withheld_sensors_are_scored_and_each_other_one_can_be_left_out() {
 
 #[test]
 fn altering_a_withheld_record_changes_no_estimate() {
-    let methods =
-        ["spline", "modal", "kalman", "smoother", "mirc", "prior(models = 32)", "peak_weighting"];
+    let methods = [
+        "spline",
+        "modal",
+        "kalman",
+        "smoother",
+        "mirc",
+        "prior(models = 32)",
+        "peak_weighting",
+        "auto",
+    ];
     let [first, second] =
         [1.0, 1.7].map(|factor| swaying(factor, &estimators(&methods))["estimates"].take());
     for name in (0..methods.len()).map(|index| format!("e{index}")) {

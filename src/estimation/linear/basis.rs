@@ -165,7 +165,7 @@ pub fn fit_with(
     ensure_room(problem)?;
     let corner = if options.choice(LOW_PASS.name) == Some("auto") {
         // The sensors above the lowest can tell as many modes apart; the corner lies before the next.
-        let frequencies = Nominal::new(problem, options)?.modes.frequencies;
+        let frequencies = Nominal::new(problem, true)?.modes.frequencies;
         let mut beyond = frequencies.iter().skip(problem.observations.channels.len() - 2);
         beyond.next().zip(beyond.next()).map(|(last, next)| (last * next).sqrt() / TAU)
     } else {

@@ -34,13 +34,11 @@ pub(super) fn ensure_room(problem: &Problem) -> Result<(), Failure> {
     ensure_fits(problem.heights.len() + 1, problem.observations.samples())
 }
 
-pub fn ensure_fits(levels: usize, samples: usize) -> Result<(), Failure> {
-    if levels * samples > MOST_POINTS {
+pub fn ensure_fits(histories: usize, samples: usize) -> Result<(), Failure> {
+    if histories * samples > MOST_POINTS {
         return Err(Failure::new(
-            format!(
-                "the histories of {levels} levels over {samples} samples would not fit in memory"
-            ),
-            format!("cut the record to at most {} samples", MOST_POINTS / levels),
+            format!("{histories} histories of {samples} samples would not fit in memory"),
+            format!("cut the record to at most {} samples", MOST_POINTS / histories),
         ));
     }
     Ok(())

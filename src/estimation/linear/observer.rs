@@ -6,8 +6,9 @@ use super::ground::{GroundFilter, KanaiTajimi};
 use super::oscillators::{Cascade, Forces, Gauge, ModalResponse, Oscillators, Readout};
 use super::scores::strong_motion;
 use crate::dynamics::Model;
+use crate::probability::Stream;
 use crate::records::{Motion, Observations};
-use crate::signal::rms;
+use crate::signal::{difference, rms};
 use nalgebra::DMatrix;
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -87,8 +88,7 @@ impl<'a> Measured<'a> {
     fn unexplained(&self, modes: &Oscillators, response: &ModalResponse) -> Vec<f64> {
         let gauges = self.gauges.iter().zip(&self.series).zip(&self.noise);
         let excess = gauges.map(|((&gauge, measured), noise)| {
-            let mut residual = modes.read(gauge, response);
-            super::algebra::add_scaled(&mut residual, -1.0, measured);
+            let residual = difference(&modes.read(gauge, response), measured);
             // Twice the noise, since the base's own adds to it and integrated noise varies widely.
             (self.power(&residual) - 2.0 * noise).max(0.0)
         });
@@ -183,11 +183,7 @@ impl Observer {
     }
 
     /// One trajectory from the posterior, whose mean is `smoothed`.
-    pub fn draw(
-        &self,
-        smoothed: &ModalResponse,
-        stream: &mut crate::probability::Stream,
-    ) -> ModalResponse {
+    pub fn draw(&self, smoothed: &ModalResponse, stream: &mut Stream) -> ModalResponse {
         let samples = self.readings.control.len();
         let mut readings = Readings::default();
         let mut drawn = self

@@ -12,6 +12,7 @@ use super::{ductility, ensure_room, is_elastic, peaks_of};
 use crate::dynamics::Model;
 use crate::estimation::{Estimate, Layout, Problem};
 use crate::outcome::{Failure, Warning};
+use crate::records::Channel;
 use crate::schema::{Dimension, Field, Fields, Kind};
 use std::f64::consts::TAU;
 
@@ -33,7 +34,7 @@ pub const OPTIONS: &[Field] = &[
     CALIBRATE,
     Field::defaulted(
         "draws",
-        Kind::Whole(0, 10_000),
+        Kind::Whole(0, 2000),
         "48",
         "How many draws make the intervals. With 0 there are none, and the peaks are those of the mean.",
     ),
@@ -52,6 +53,10 @@ pub const OPTIONS: &[Field] = &[
          spectrum of a size that fits the records.",
     ),
 ];
+
+pub fn is_calibrated(options: &Fields) -> bool {
+    options.flag(CALIBRATE.name) != Some(false)
+}
 
 /// Refuses a layout with no sensor above the base, or with too many.
 pub fn accepts(name: &str, layout: &Layout) -> Result<(), Failure> {
@@ -86,7 +91,7 @@ pub struct Nominal {
 }
 
 impl Nominal {
-    pub fn new(problem: &Problem, options: &Fields) -> Result<Self, Failure> {
+    pub fn new(problem: &Problem, calibrated: bool) -> Result<Self, Failure> {
         let observations = problem.observations;
         let model = problem.structure.median(problem.heights);
         let mut modes = Oscillators::of(&model, MODES.max(2 * observations.channels.len()));
@@ -94,8 +99,6 @@ impl Nominal {
             let message = "the building's periods are beyond those of any structure";
             return Err(Failure::new(message, "check the units of its mass and stiffness"));
         }
-        let calibrated =
-            options.flag(CALIBRATE.name) != Some(false) && !observations.upper().is_empty();
         let factor =
             if calibrated { frequency_factor(&modes, observations, doubt(problem)) } else { 1.0 };
         modes.scale_frequencies(factor);
@@ -141,7 +144,7 @@ pub fn run(pass: Pass, problem: &Problem, options: &Fields) -> Result<Estimate, 
     ensure_room(problem)?;
     let observations = problem.observations;
     let given = given(problem, options)?;
-    let nominal = Nominal::new(problem, options)?;
+    let nominal = Nominal::new(problem, is_calibrated(options))?;
     let measured = Measured::new(observations);
     let observer = Observer::new(nominal.modes.clone(), &measured, given);
     let response = observer.estimate(pass, &observer.readings);
@@ -174,9 +177,7 @@ pub fn run(pass: Pass, problem: &Problem, options: &Fields) -> Result<Estimate, 
         Some(format!("{name} on {modes} linear modes under {input}, with {intervals}."));
     estimate.settings.insert("process_noise".into(), observer.process_noise);
     estimate.settings.extend(observer.ground.map(|ground| ("ground_rms".into(), ground.rms)));
-    let noise = |channel: &crate::records::Channel| {
-        (format!("noise_{}", channel.name), sensor_noise(channel))
-    };
+    let noise = |channel: &Channel| (format!("noise_{}", channel.name), sensor_noise(channel));
     estimate.settings.extend(observations.channels.iter().map(noise));
     if observations.base().is_none() && !exact {
         let message = "with no base record the ground motion is inferred, and drifts rest on the building's period";

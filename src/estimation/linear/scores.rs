@@ -1,6 +1,6 @@
 //! Bernal and Nasser's measures of how well one history matches another.
 
-use crate::signal::{peak, rms};
+use crate::signal::{difference, peak, rms};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -26,8 +26,7 @@ impl Scores {
                 |series: &[f64]| series.iter().fold(0.0, |most, value| (sign * value).max(most));
             reach(estimated) / reach(measured)
         };
-        let pairs = estimated.get(window.clone())?.iter().zip(measured.get(window)?);
-        let errors: Vec<f64> = pairs.map(|(estimated, measured)| estimated - measured).collect();
+        let errors = difference(estimated.get(window.clone())?, measured.get(window)?);
         let (prp, prn, nrms) = (ratio(1.0), ratio(-1.0), rms(&errors) / peak(measured));
         (prp + prn + nrms).is_finite().then_some(Self { prp, prn, pra: prp.max(prn), nrms })
     }
