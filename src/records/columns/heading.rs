@@ -3,6 +3,7 @@
 use crate::records::units::Spelled;
 use crate::records::{StoredUnit, acceleration_unit};
 use crate::source::text::{Decimal, Dialect};
+use std::ops::RangeInclusive;
 
 #[derive(Debug, Clone, Default)]
 pub struct Heading {
@@ -43,7 +44,8 @@ const OTHER_WORDS: &[&str] =
 impl Heading {
     fn parse(cell: &str) -> Self {
         let bracketed = || {
-            let (name, unit) = cell.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
+            let (name, unit) =
+                cell.strip_suffix([')', ']', '）', '］'])?.rsplit_once(['(', '[', '（', '［'])?;
             Some((name, Spelled::parse(unit)?))
         };
         // `level_g` may be the ground floor, so a bare letter is a unit only after the quantity's name.
@@ -92,10 +94,15 @@ impl Heading {
     }
 }
 
-/// One for each of `width` columns, from the nearest lines above the numbers that fit them.
-pub fn headings(preamble: &[&str], dialect: Dialect, width: usize) -> Vec<Heading> {
+/// From the nearest lines above the numbers that fit them. `widths` runs from the columns with values to all columns.
+pub fn headings(
+    preamble: &[&str],
+    dialect: Dialect,
+    widths: RangeInclusive<usize>,
+) -> Vec<Heading> {
+    let width = *widths.start();
     let is_rule = |cell: &String| cell.chars().all(|c| "-=_*".contains(c));
-    let rows = preamble.iter().rev().filter_map(|line| fitted(line, dialect, width));
+    let rows = preamble.iter().rev().filter_map(|line| fitted(line, dialect, widths.clone()));
     let rows: Vec<Vec<String>> = rows.filter(|row| !row.iter().all(is_rule)).take(3).collect();
     let is_units = |row: &&Vec<String>| {
         let written = row.iter().filter(|cell| !is_rule(cell));
@@ -123,16 +130,17 @@ pub fn headings(preamble: &[&str], dialect: Dialect, width: usize) -> Vec<Headin
 }
 
 /// The cells of a line, if it can be cut into one for each column.
-fn fitted(line: &str, dialect: Dialect, width: usize) -> Option<Vec<String>> {
+fn fitted(line: &str, dialect: Dialect, widths: RangeInclusive<usize>) -> Option<Vec<String>> {
+    let width = *widths.start();
     let line = line.trim_start_matches(['#', '%', '!']).trim_start_matches("//");
     let mut cells: Vec<String> =
-        dialect.cells(line).take(4 * width + 8).map(String::from).collect();
+        dialect.cells(line).take(4 * widths.end() + 8).map(String::from).collect();
     while cells.len() > width && cells.last().is_some_and(String::is_empty) {
         cells.pop();
     }
     if dialect.separator.is_some() {
         let is_title = width > 1 && cells.iter().skip(1).all(String::is_empty);
-        return (cells.len() == width && !is_title).then_some(cells);
+        return (widths.contains(&cells.len()) && !is_title).then_some(cells);
     }
     let mut joined: Vec<String> = Vec::new();
     for cell in &cells {

@@ -2,7 +2,7 @@
 
 use super::heading::{self, Heading};
 use super::roles::{self, Role};
-use super::shape::{Sample, is_comment, marks_missing};
+use super::shape::{Kind, Sample, is_comment, marks_missing};
 use super::stamp::{is_date, stamp};
 use crate::outcome::Failure;
 use crate::records::units::Spelled;
@@ -18,6 +18,7 @@ pub struct Layout {
     pub channels: Vec<Trace>,
     /// The names of the columns that hold something else.
     pub others: Vec<String>,
+    pub warnings: Vec<String>,
     /// The step and the number of rows, where the lines above the samples state them.
     pub step: Option<f64>,
     pub count: Option<usize>,
@@ -40,11 +41,13 @@ impl Layout {
         let first = sample.first_row();
         let promise = first.checked_sub(1).and_then(|above| sample.count_and_step(above));
         let titles = &lines[..first - usize::from(promise.is_some())];
-        let headings = heading::headings(titles, sample.dialect, sample.usual.len());
+        let headings =
+            heading::headings(titles, sample.dialect, sample.usual.len()..=sample.width());
         let mut layout = Self {
             first_line: numbered.get(first).map_or(usize::MAX, |(_, number)| *number),
             channels: Vec::new(),
             others: Vec::new(),
+            warnings: hollow_columns(&sample.usual),
             step: promise.map(|(_, step)| step).or_else(|| heading::stated_step(titles)),
             count: promise.map(|(count, _)| count),
             dialect: sample.dialect,
@@ -138,6 +141,20 @@ impl Layout {
             &if cell.is_empty() { "an empty cell".into() } else { format!("`{}`", excerpt(cell)) },
         )
     }
+}
+
+/// Such a column may be a dead sensor's, and those after it then have lower numbers than the user expects.
+fn hollow_columns(kinds: &[Kind]) -> Vec<String> {
+    let hollow = kinds
+        .iter()
+        .zip(1..)
+        .skip_while(|(kind, _)| **kind == Kind::Missing)
+        .filter(|(kind, _)| **kind == Kind::Missing);
+    hollow
+        .map(|(_, column)| {
+            format!("column {column} holds no numbers, and is not counted as a channel")
+        })
+        .collect()
 }
 
 pub(super) fn missing(line: usize, found: &str) -> Failure {

@@ -102,8 +102,11 @@ impl Columns {
             timing => timing,
         };
         let rows = self.values.iter().map(Vec::len).max().unwrap_or(0).max(self.times.len());
-        let mut file =
-            RecordFile { others: layout.others, warnings: self.warnings, ..RecordFile::default() };
+        let mut file = RecordFile {
+            others: layout.others,
+            warnings: [layout.warnings, self.warnings].concat(),
+            ..RecordFile::default()
+        };
         for (channel, samples) in layout.channels.into_iter().zip(self.values) {
             let mut trace = Trace {
                 timing: timing.clone(),

@@ -23,7 +23,7 @@ pub fn assign(kinds: &[Kind], headings: &[Heading], columns: &[Vec<f64>]) -> Vec
             Kind::Stamp => Role::Stamp,
             Kind::Number if kinds.len() == 1 && !heading.is_other_quantity() => Role::Channel,
             Kind::Number => of_numbers(heading, values, leads),
-            Kind::Date | Kind::Words => Role::Ignored,
+            Kind::Date | Kind::Words | Kind::Missing => Role::Ignored,
         };
         roles.push(if has_time && role != Role::Channel { Role::Ignored } else { role });
     }

@@ -2,6 +2,7 @@
 
 use super::stamp::{is_date, stamp};
 use crate::outcome::Failure;
+use crate::records::units::Spelled;
 use crate::records::{MOST_CHANNELS, within_limits};
 use crate::source::text::{Decimal, Dialect, excerpt};
 use std::borrow::Cow;
@@ -13,6 +14,8 @@ pub enum Kind {
     Stamp,
     Date,
     Words,
+    /// Empty, or a mark such as `NaN`.
+    Missing,
 }
 
 /// The first lines of a file.
@@ -35,12 +38,38 @@ impl<'a> Sample<'a> {
             )
         })?;
         within_limits(usual.len() - 1, 0)?;
-        Ok(Self { lines, dialect, shapes, usual })
+        let sample = Self { lines, dialect, shapes, usual };
+        sample.refuse_units_in_cells()?;
+        Ok(sample)
+    }
+
+    fn first_sound(&self) -> usize {
+        self.shapes.iter().position(|shape| *shape == self.usual).unwrap_or(0)
+    }
+
+    /// Of a row of samples, with the empty cells at its end.
+    pub fn width(&self) -> usize {
+        self.dialect.cells(self.lines[self.first_sound()]).count()
+    }
+
+    /// A column of `0.01 s` would otherwise pass for one of remarks.
+    fn refuse_units_in_cells(&self) -> Result<(), Failure> {
+        let has_unit = |cell: &Cow<str>| {
+            let (number, unit) = cell
+                .split_at(cell.find(|c: char| c.is_alphabetic() && !"eE".contains(c)).unwrap_or(0));
+            self.dialect.number(number.trim()).is_some() && Spelled::parse(unit).is_some()
+        };
+        self.dialect.cells(self.lines[self.first_sound()]).find(has_unit).map_or(Ok(()), |cell| {
+            Err(Failure::new(
+                format!("the cell `{}` holds a unit", excerpt(&cell)),
+                "keep units in the headings, as in `time (s)`",
+            ))
+        })
     }
 
     /// The index of the first line of samples.
     pub fn first_row(&self) -> usize {
-        let sound = self.shapes.iter().position(|shape| *shape == self.usual).unwrap_or(0);
+        let sound = self.first_sound();
         // A faulty first row must be refused like any other, not taken for a heading.
         let first = sound - (0..sound).rev().take_while(|at| self.is_faulty_row(*at)).count();
         let next = self
@@ -55,20 +84,24 @@ impl<'a> Sample<'a> {
     }
 
     fn is_faulty_row(&self, at: usize) -> bool {
-        let (shape, cells) = (&self.shapes[at], || self.dialect.cells(self.lines[at]));
+        let shape = &self.shapes[at];
+        let cells: Vec<Cow<str>> = self.dialect.cells(self.lines[at]).take(shape.len()).collect();
         let key = self.usual.iter().position(|kind| *kind <= Kind::Stamp).unwrap_or(0);
-        let starts_like_one = shape.get(key) == Some(&self.usual[key])
-            || cells().nth(key).is_some_and(|cell| marks_missing(&cell));
-        // `2018 Anchorage earthquake` starts like one too.
-        let is_word = |(cell, kind): (Cow<str>, &Kind)| {
-            *kind == Kind::Words
-                && cell.chars().filter(|c| c.is_alphabetic()).count() > 1
-                && !marks_missing(&cell)
-        };
-        let words_allowed = self.usual.iter().filter(|kind| **kind == Kind::Words).count();
-        starts_like_one
-            && !shape.is_empty()
-            && cells().zip(shape).filter(|cell| is_word(cell.clone())).count() <= words_allowed
+        let Some(first) = cells.get(key) else { return false };
+        if shape[key] == self.usual[key] || marks_missing(first) {
+            // `2018 Anchorage earthquake` only starts like a row.
+            let is_word = |cell: &Cow<str>| cell.chars().filter(|c| c.is_alphabetic()).count() > 1;
+            let words = cells
+                .iter()
+                .zip(shape)
+                .filter(|(cell, kind)| **kind == Kind::Words && is_word(cell));
+            return words.count() <= self.usual.iter().filter(|kind| **kind == Kind::Words).count();
+        }
+        let is_whole = |cell: &Cow<str>| cell.parse::<u32>().is_ok();
+        let is_spoilt = first.is_empty() || first.contains(char::is_numeric);
+        is_spoilt
+            && shape[key + 1..] == self.usual[key + 1..]
+            && !cells[key + 1..].iter().all(is_whole)
     }
 
     /// From a line such as `4684 0.01`.
@@ -181,6 +214,7 @@ fn shape(line: &str, dialect: Dialect) -> Vec<Kind> {
         _ if Decimal::Point.number(cell).or_else(|| Decimal::Comma.number(cell)).is_some() => {
             Kind::Number
         }
+        _ if cell.is_empty() || marks_missing(cell) => Kind::Missing,
         _ if stamp(cell).is_some() => Kind::Stamp,
         _ if is_date(cell) => Kind::Date,
         _ => Kind::Words,

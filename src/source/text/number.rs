@@ -49,8 +49,12 @@ impl Decimal {
 
 /// Reads with this decimal mark, and this mark or a space or an apostrophe between thousands.
 fn with_marks(cell: &str, decimal: char, thousands: char) -> Option<f64> {
-    let cell = cell.trim();
-    let digits = cell.strip_prefix(['-', '+', '−', '–']).unwrap_or(cell);
+    // East Asian keyboards type each ASCII character in a wide form.
+    let narrow = |c: char| {
+        if ('！'..='～').contains(&c) { char::from((u32::from(c) - 0xfee0) as u8) } else { c }
+    };
+    let cell: String = cell.trim().chars().map(narrow).collect();
+    let digits = cell.strip_prefix(['-', '+', '−', '–']).unwrap_or(&cell);
     let negative = cell.starts_with(['-', '−', '–']);
     let (whole, rest) =
         digits.split_at(digits.find([decimal, 'e', 'E', 'd', 'D']).unwrap_or(digits.len()));

@@ -1,1 +1,0 @@
-//! Tests of records through the command line.
