@@ -1,0 +1,19 @@
+//! Every record format, and the checks of one channel.
+#![no_main]
+
+use rtle::records::{self, StoredUnit, health};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    _ = records::scan_miniseed(bytes);
+    let Ok(file) = records::read(bytes, 0) else { return };
+    for mut trace in file.traces.into_iter().take(2) {
+        _ = trace.assume_unit(Some(StoredUnit::new("gal", 0.01)));
+        _ = trace.assume_step(Some(0.05));
+        // Filling a long gap is sound but slow.
+        if trace.duration().zip(trace.timing.step()).is_some_and(|(duration, step)| duration / step < 5000.0) {
+            let samples = trace.recording().map(|record| record.acceleration).unwrap_or_default();
+            assert!(samples.iter().all(|sample| sample.is_finite()));
+            health::oddities(&trace);
+        }
+    }
+});
