@@ -103,12 +103,16 @@ impl Axis {
         Ok(start..end)
     }
 
-    /// From 0.1% to 99% of every channel's squared acceleration and velocity, which also covers free vibration.
+    /// From 0.1% to 99% of every channel's squared acceleration, and from 5% to 95% of its squared velocity.
     fn strong_motion(&self, motions: &[&Motion]) -> Range<usize> {
         const MARGIN: f64 = 5.0;
-        let series = || motions.iter().flat_map(|motion| [&motion.acceleration, &motion.velocity]);
-        let start = series().map(|samples| reaches(samples, 0.001)).min().unwrap_or(0);
-        let end = series().map(|samples| reaches(samples, 0.99)).max().unwrap_or(self.count);
+        let series = || {
+            motions.iter().flat_map(|motion| {
+                [(&motion.acceleration, 0.001, 0.99), (&motion.velocity, 0.05, 0.95)]
+            })
+        };
+        let start = series().map(|(samples, from, _)| reaches(samples, from)).min().unwrap_or(0);
+        let end = series().map(|(samples, _, to)| reaches(samples, to)).max().unwrap_or(self.count);
         let margin = (MARGIN / self.step) as usize;
         start.saturating_sub(margin)..(end + margin).min(self.count)
     }

@@ -15,8 +15,8 @@ const PERIODS_BELOW: f64 = 3.0;
 const STEPS: [f64; 8] = [0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0];
 /// A mean drift ratio at which no building has yielded.
 const ELASTIC_DRIFT: f64 = 0.001;
-/// The share of false drift that raises the corner, and the share that may then remain.
-const WORTH_RAISING: f64 = 0.25;
+/// The false drift, as a share of the largest true one, that raises the corner, and that may then remain.
+const WORTH_RAISING: f64 = 0.15;
 const TOLERATED: f64 = 0.05;
 
 /// The corners that the scenario sets, or else the defaults.
@@ -59,11 +59,10 @@ pub fn raised(probes: &[Probe], setting: &Setting, warnings: &mut Vec<Warning>) 
         STEPS.iter().filter(|corner| **corner > setting.band.0 && **corner <= 1.05 * clear),
     );
     let (Some(top), [_, .., highest]) = (probes.last(), &corners[..]) else { return setting.band };
-    let drift =
-        |corner: f64| health::largest_drift(&probes, &setting.displacements(&probes, corner));
+    let drift = |corner: f64| health::drifts(&probes, &setting.displacements(&probes, corner));
     let least = drift(*highest);
     let faulty = probes.iter().find(|probe| probe.spoils_long_periods);
-    if least > ELASTIC_DRIFT && faulty.is_none() {
+    if peak(&least) > ELASTIC_DRIFT && faulty.is_none() {
         return setting.band;
     }
     // Slow shaking bends a building in step with its acceleration, and that drift is real.
@@ -71,9 +70,14 @@ pub fn raised(probes: &[Probe], setting: &Setting, warnings: &mut Vec<Warning>) 
         peak(&BandPass::new(setting.axis.step, (corner, setting.band.1)).acceleration(&top.samples))
     };
     let least_force = force(*highest);
-    let excess = |corner: f64| drift(corner) / least / (force(corner) / least_force).max(1.0) - 1.0;
+    let excess = |corner: f64| {
+        let real = (force(corner) / least_force).max(1.0);
+        let added =
+            drift(corner).into_iter().zip(&least).map(|(drift, least)| drift / real - least);
+        added.fold(0.0, f64::max) / peak(&least)
+    };
     let at_default = excess(setting.band.0);
-    if at_default.is_nan() || at_default < WORTH_RAISING {
+    if !at_default.is_finite() || at_default < WORTH_RAISING {
         return setting.band;
     }
     let low =
@@ -82,9 +86,9 @@ pub fn raised(probes: &[Probe], setting: &Setting, warnings: &mut Vec<Warning>) 
         format!("the fault of `{}`", probe.member.name)
     });
     let message = format!(
-        "the low corner was raised from {} to {low} Hz, since {cause} would have made the drift {:.1} times as large. Real drift at longer periods is lost too; `records {{ low_corner = … }}` sets the corner",
+        "the low corner was raised from {} to {low} Hz, since {cause} would have added {:.0}% of the largest drift. Real drift at longer periods is lost too; `records {{ low_corner = … }}` sets the corner",
         setting.band.0,
-        1.0 + at_default
+        100.0 * at_default
     );
     warnings.push(Warning::new("low_corner_raised", message));
     (low, setting.band.1)

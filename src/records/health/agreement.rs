@@ -36,7 +36,9 @@ impl Comparison {
             Some(slow) => {
                 slow.gain < 0.0 && (!self.arrival.is_upright || self.arrival.clarity < 1.1)
             }
-            None => !self.arrival.is_upright && self.arrival.clarity > 1.3,
+            None => {
+                !self.arrival.is_upright && self.arrival.clarity > 1.3 && self.arrival.stands_out
+            }
         }
     }
 
@@ -47,7 +49,13 @@ impl Comparison {
     /// The gain, if no building could give it.
     fn wrong_gain(&self) -> Option<f64> {
         match self.slow {
-            Some(slow) => Some(slow.gain.abs()).filter(|gain| !(0.6..2.2).contains(gain)),
+            Some(_) => {
+                // Without the gain, the peaks must stand in a ratio that a building can give.
+                let is_borne_out = (0.2..8.0).contains(&(self.ratio / self.gain()));
+                (is_borne_out && !(0.6..2.2).contains(&self.gain())
+                    || !(0.2..6.0).contains(&self.gain()))
+                .then_some(self.gain())
+            }
             None => {
                 let is_large = self.ratio > 5.0 && self.displacement_ratio > 8.0;
                 (is_large || self.ratio < 0.25 && self.displacement_ratio < 0.35)
@@ -72,9 +80,20 @@ impl Comparison {
             below.map_or((0.0, 0.0, 0.0), |below| (below.arrival.lag, below.delay(), below.share));
         let (lag, delay) = (self.arrival.lag - lag, self.delay() - delay);
         let travel = self.period * (self.share - share);
-        let is_late = delay.min(lag - 0.3 * travel) > 0.07 * self.period + 0.02;
-        let is_early = delay.max(lag - 0.15 * travel) < -0.06 * self.period - 0.03;
-        self.slow.is_some() && (is_late || is_early) || self.arrival.strayness > 1.5
+        let is_late = delay.min(lag - 0.3 * travel) > (0.07 * self.period + 0.02).max(0.07);
+        let is_early = delay.max(lag - 0.15 * travel) < -(0.06 * self.period + 0.03).max(0.07);
+        let is_stray = self.arrival.strayness > 1.5;
+        match self.slow {
+            Some(slow) => {
+                is_late || is_early || is_stray && slow.delay.abs() > (0.2 * self.period).max(0.07)
+            }
+            None => {
+                is_stray
+                    && self.arrival.stands_out
+                    && !(-0.1 * self.period - 0.05..0.5 * self.period + 0.2)
+                        .contains(&self.arrival.lag)
+            }
+        }
     }
 }
 
@@ -93,13 +112,14 @@ fn compare(probes: &[&mut Probe], setting: &Setting) -> Vec<Comparison> {
         // A soft story low down can take most of the travel time.
         let arrival =
             spectra.arrival(&base, &spectrum, -0.05..0.05 + period * (0.25 + 0.1 * share));
-        let around = if arrival.strayness > 1.0 { arrival.lag } else { 0.15 * period };
-        let slow = spectra.slow_match(
-            &base,
-            &spectrum,
-            period,
-            around - 0.6 * period..around + 0.3 * period,
-        );
+        let near = |lag: f64| {
+            spectra.slow_match(&base, &spectrum, period, lag - 0.6 * period..lag + 0.3 * period)
+        };
+        // A stray pulse is believed only if the slow motion clearly matches better there.
+        let (in_step, astray) =
+            (near(0.15 * period), (arrival.strayness > 1.0).then(|| near(arrival.lag)).flatten());
+        let misfit = |slow: Option<SlowMatch>| slow.map_or(1.0, |slow| 1.0 - slow.correlation);
+        let slow = if misfit(astray) < 0.5 * misfit(in_step) { astray } else { in_step };
         Comparison {
             arrival,
             // Clipping and gaps distort slow motion most.

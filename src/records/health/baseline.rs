@@ -6,6 +6,7 @@
 use super::probe::Loss;
 use super::{Action, Fault, Probe, Setting, rough};
 use crate::signal::{BandPass, centered, difference, integrate, peak, rms};
+use rayon::prelude::*;
 
 /// Two lines must fit this many times better than one. Healthy records stay below 3.
 const CONTRAST: f64 = 5.0;
@@ -103,25 +104,47 @@ fn points(samples: &[f64], step: f64) -> Vec<Point> {
     velocity.chunks_exact(width).enumerate().map(point).collect()
 }
 
-fn best_break(points: &[Point], samples: &[f64], step: f64) -> Option<Break> {
+fn best_break(points: &[Point]) -> Option<Break> {
     let breaks =
         (FEWEST_A_SIDE..=points.len() - FEWEST_A_SIDE).map(|block| Break::at(points, block));
-    let best = breaks.min_by(|a, b| a.misfit.total_cmp(&b.misfit))?;
-    let duration = samples.len() as f64 * step;
-    let calmest = samples
-        .chunks_exact(samples.len() / 10)
-        .map(|part| rms(&centered(part)))
-        .fold(f64::MAX, f64::min);
+    breaks.min_by(|a, b| a.misfit.total_cmp(&b.misfit))
+}
+
+/// How far the velocity could wander if the calmest tenth of a record were all white noise, m/s.
+fn random_walk(samples: &[f64], step: f64) -> f64 {
+    let parts = samples.chunks_exact(samples.len() / 10).map(|part| rms(&centered(part)));
+    parts.fold(f64::MAX, f64::min) * step * (samples.len() as f64).sqrt()
+}
+
+fn clear_break(points: &[Point], walk: f64) -> Option<Break> {
+    let best = best_break(points)?;
+    let duration = points[0].time + points[points.len() - 1].time;
     let parting = best.jump.abs() + best.shift.abs() * best.time * (1.0 - best.time / duration);
-    let is_clear = parting > ABOVE_NOISE * calmest * (step * duration).sqrt();
-    (is_clear && Line::through(points).misfit > CONTRAST * best.misfit).then_some(best)
+    (parting > ABOVE_NOISE * walk && Line::through(points).misfit > CONTRAST * best.misfit)
+        .then_some(best)
+}
+
+/// The onset and size of a shift, measured against a sound neighbour so that the ground's slow motion cancels.
+fn refined(points: &[Point], neighbour: &[Point]) -> Option<(f64, f64)> {
+    let relative =
+        |(own, other): (&Point, &Point)| Point { velocity: own.velocity - other.velocity, ..*own };
+    let points: Vec<Point> = points.iter().zip(neighbour).map(relative).collect();
+    let found = best_break(&points)?;
+    Some((found.as_shift(&points)?, found.shift))
 }
 
 pub fn examine(probes: &mut [&mut Probe], setting: &Setting, tolerances: &[f64]) {
     let step = setting.axis.step;
-    let all: Vec<Vec<Point>> = probes.iter().map(|probe| points(&probe.samples, step)).collect();
+    let all: Vec<Vec<Point>> =
+        probes.par_iter().map(|probe| points(&probe.samples, step)).collect();
+    let walks: Vec<f64> = probes.iter().map(|probe| random_walk(&probe.samples, step)).collect();
+    let breaks: Vec<Option<Break>> = all
+        .iter()
+        .zip(&walks)
+        .map(|(points, walk)| clear_break(points, walk.max(walks[0])))
+        .collect();
     for (index, probe) in probes.iter_mut().enumerate().filter(|(_, probe)| !probe.is_settled) {
-        let Some(found) = best_break(&all[index], &probe.samples, step) else { continue };
+        let Some(found) = breaks[index] else { continue };
         // What every sensor shows is the ground's own motion, and leaves no drift.
         let others = || {
             all.iter()
@@ -148,12 +171,15 @@ pub fn examine(probes: &mut [&mut Probe], setting: &Setting, tolerances: &[f64])
             }
             continue;
         };
+        let neighbour =
+            (0..all.len()).filter(|at| breaks[*at].is_none()).min_by_key(|at| at.abs_diff(index));
+        let (onset, size) =
+            neighbour.and_then(|at| refined(&all[index], &all[at])).unwrap_or((onset, found.shift));
         let shift: Vec<f64> = (0..probe.samples.len())
-            .map(|at| if at as f64 * step < onset { 0.0 } else { found.shift })
+            .map(|at| if at as f64 * step < onset { 0.0 } else { size })
             .collect();
         let false_displacement = peak(&BandPass::new(step, setting.band).displacement(&shift));
-        let evidence =
-            format!("shifts its baseline by {} m/s^2 near {onset:.1} s", rough(found.shift));
+        let evidence = format!("shifts its baseline by {} m/s^2 near {onset:.1} s", rough(size));
         if false_displacement > tolerances[index]
             && !is_shared(|found| found.shift)
             && probe.find(Fault::Baseline, evidence, Action::Corrected)

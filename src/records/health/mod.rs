@@ -157,19 +157,19 @@ fn can_spare(probes: &[&mut Probe], index: usize) -> bool {
         || others().any(|(_, probe)| is_low(probe) == is_low(probes[index]))
 }
 
-/// The largest peak drift ratio between a sensor and the next higher one.
-pub fn largest_drift(probes: &[&Probe], displacements: &[Vec<f64>]) -> f64 {
+/// The peak drift ratio between each sensor and the next, or 0 where they are level.
+pub fn drifts(probes: &[&Probe], displacements: &[Vec<f64>]) -> Vec<f64> {
     let drift = |(pair, moved): (&[&Probe], &[Vec<f64>])| {
         let rise = pair[1].member.height - pair[0].member.height;
         if rise > 0.0 { peak(&difference(&moved[1], &moved[0])) / rise } else { 0.0 }
     };
-    probes.windows(2).zip(displacements.windows(2)).map(drift).fold(0.0, f64::max)
+    probes.windows(2).zip(displacements.windows(2)).map(drift).collect()
 }
 
 /// For each sensor, the false displacement that would matter, m.
 fn tolerances(probes: &[&Probe], setting: &Setting, period: Option<f64>) -> Vec<f64> {
     let displacements = setting.displacements(probes, setting.clear_corner(period));
-    let drift = largest_drift(probes, &displacements);
+    let drift = peak(&drifts(probes, &displacements));
     let tolerance = |(probe, displacement): (&&Probe, &Vec<f64>)| {
         let distances =
             probes.iter().map(|other| (other.member.height - probe.member.height).abs());

@@ -101,12 +101,15 @@ fn are_alike(probes: &[&mut Probe], shapes: &[Shape], lower: usize, upper: usize
         likeness > 0.98 && shapes.iter().any(|other| sway < 0.03 * rms(&other.sway))
     } else {
         // If even the lowest sensor trembles alike, the higher modes are simply not in the band.
-        let trembles_alike = likeness > 0.85 && correlation(&shapes[0].tremor, &above.tremor) < 0.7;
+        let is_own = correlation(&shapes[0].tremor, &above.tremor) < 0.7;
+        // Isolators or a soft story keep the ground's tremor out, and what stands on them moves as one.
+        let is_isolated = rms(&above.tremor) < 0.5 * rms(&shapes[0].tremor);
+        let trembles_alike = likeness > 0.85 && is_own && !is_isolated;
         // Above even the softest story, a level sways a little less than one far higher.
         let sways_alike =
             above.height - below.height > 0.5 && correlation(&below.sway, &above.sway) > 0.95;
         let ratio = rms(&below.sway) / sway;
-        trembles_alike && ratio > 0.8 || sways_alike && (1.1..1.6).contains(&ratio)
+        trembles_alike && ratio > 0.95 || sways_alike && (1.1..1.6).contains(&ratio)
     }
 }
 

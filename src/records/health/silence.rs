@@ -72,16 +72,21 @@ pub fn examine(probes: &mut [&mut Probe], setting: &Setting) {
         // The next higher sensor, or else the next lower, is the likeliest to shake at the same times.
         let witness = (index..probes.len()).chain((0..index).rev()).find(is_witness);
         let Some(other) = witness.filter(|_| !probes[index].is_settled) else { continue };
-        let evidence = if swells[index] < 2.0 && !are_related(probes[index], probes[other], setting)
+        // Steady shaking of the ground is as even as noise, but not far weaker than what it drives.
+        let is_faint = rms(&probes[index].samples) < 0.1 * rms(&probes[other].samples);
+        let is_noise = swells[index] < 2.0 && (is_faint || index > 0 && swells[0] > 3.0);
+        let (evidence, action) = if is_noise && !are_related(probes[index], probes[other], setting)
         {
-            "is dead: it shows only noise".into()
-        } else if let Some(block) = falls_silent(&envelopes[index], &envelopes[other], index == 0) {
-            format!("is dead from {:.0} s", (block * width) as f64 * setting.axis.step)
+            ("is dead: it shows only noise".into(), Action::LeftOut)
+        } else if let Some((block, action)) =
+            falls_silent(&envelopes[index], &envelopes[other], index == 0)
+        {
+            (format!("is dead from {:.0} s", (block * width) as f64 * setting.axis.step), action)
         } else {
             continue;
         };
         let evidence = format!("{evidence} while `{}` shakes", probes[other].member.name);
-        probes[index].find(Fault::Dead, evidence, Action::LeftOut);
+        probes[index].find(Fault::Dead, evidence, action);
     }
 }
 
@@ -100,22 +105,25 @@ fn swell(envelope: &[f64]) -> f64 {
     sorted.get(sorted.len() / 10).map_or(1.0, |quiet| 1.0 / quiet)
 }
 
-/// Steady shaking is as even as noise, but it explains the other sensor's motion.
+/// Whether an even motion is a steady vibration, or explains the other sensor's.
 fn are_related(probe: &Probe, other: &Probe, setting: &Setting) -> bool {
     let spectra = Spectra::new(setting);
     let (own, other) = (spectra.of(&probe.samples), spectra.of(&other.samples));
     spectra.is_narrow(&own) || spectra.are_related(&own, &other)
 }
 
-fn falls_silent(own: &[f64], other: &[f64], is_lowest: bool) -> Option<usize> {
+/// The first block in which a sensor is silent, if it misses much, and what to do about it.
+fn falls_silent(own: &[f64], other: &[f64], is_lowest: bool) -> Option<(usize, Action)> {
     const SILENT: f64 = 0.04;
     let silent: Vec<usize> =
         (0..own.len()).filter(|&block| own[block] < SILENT * other[block]).collect();
     let unheard: Vec<f64> = silent.iter().map(|&block| other[block]).collect();
-    // A building swings on after the ground is still, but it does not swing harder.
-    let is_driven =
-        || (1..unheard.len()).any(|at| peak(&unheard[at..]) > 1.3 * unheard[at - 1].max(0.05));
-    let matters =
-        dot(&unheard, &unheard) > MAY_MISS * dot(other, other) && (!is_lowest || is_driven());
-    silent.first().copied().filter(|_| matters)
+    let first =
+        *silent.first().filter(|_| dot(&unheard, &unheard) > MAY_MISS * dot(other, other))?;
+    // A building swings on after the ground is still. Its modes may beat, but it does not swing harder.
+    if !is_lowest || unheard.iter().skip(2).any(|strength| *strength == 1.0) {
+        return Some((first, Action::LeftOut));
+    }
+    let grows = |near: &[f64]| near[2] > 1.3 * near[0].max(near[1]).max(0.05);
+    unheard.windows(3).any(grows).then_some((first, Action::Kept))
 }

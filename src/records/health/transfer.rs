@@ -27,6 +27,7 @@ pub struct Arrival {
     /// s.
     pub lag: f64,
     pub is_upright: bool,
+    pub stands_out: bool,
     /// Its size over that of the largest pulse of the other sign.
     pub clarity: f64,
     /// Its size over that of the largest pulse within the lags that a wave could take.
@@ -50,6 +51,11 @@ pub fn resonance(probes: &[&Probe], setting: &Setting) -> Option<f64> {
     }
     let spectra = Spectra::new(setting);
     spectra.resonance(&spectra.of(&lowest.samples), &spectra.of(&highest.samples))
+}
+
+/// Whether an impulse response has a pulse that noise could not give.
+fn stands_out(response: &[f64]) -> bool {
+    peak(response) > 7.5 * rms(response)
 }
 
 fn power(bins: &[Complex]) -> f64 {
@@ -94,11 +100,10 @@ impl Spectra {
         let mut smooth = centered(samples);
         Butterworth::low_pass(HIGHEST, self.setting.axis.step).zero_phase(&mut smooth);
         let mut thinned: Vec<f64> = smooth.into_iter().step_by(self.stride).collect();
-        let (count, taper) = (thinned.len(), thinned.len() / 20);
-        for index in 0..taper {
-            let weight = 0.5 - 0.5 * libm::cos(PI * index as f64 / taper as f64);
-            thinned[index] *= weight;
-            thinned[count - 1 - index] *= weight;
+        // The start is left as it is: a taper there would take a cause and leave its effect.
+        let taper = thinned.len() / 20;
+        for (index, sample) in thinned.iter_mut().rev().take(taper).enumerate() {
+            *sample *= 0.5 - 0.5 * libm::cos(PI * index as f64 / taper as f64);
         }
         self.fft.spectrum(&thinned)
     }
@@ -164,10 +169,8 @@ impl Spectra {
         (squares(upper) / squares(lower)).sqrt()
     }
 
-    /// Whether the impulse response has a pulse that noise could not give.
     pub fn are_related(&self, lower: &Spectrum, upper: &Spectrum) -> bool {
-        let response = self.impulse_response(lower, upper);
-        peak(&response) > 7.5 * rms(&response)
+        stands_out(&self.impulse_response(lower, upper))
     }
 
     pub fn arrival(&self, lower: &Spectrum, upper: &Spectrum, possible: Range<f64>) -> Arrival {
@@ -186,6 +189,7 @@ impl Spectra {
         Arrival {
             lag: lag(largest),
             is_upright: pulse >= 0.0,
+            stands_out: stands_out(&response),
             clarity: pulse.abs() / opposite,
             strayness: pulse.abs() / within.fold(0.0, f64::max),
         }

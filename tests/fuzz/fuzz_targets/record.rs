@@ -10,7 +10,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         _ = trace.assume_unit(Some(StoredUnit::new("gal", 0.01)));
         _ = trace.assume_step(Some(0.05));
         // Filling a long gap is sound but slow.
-        if trace.duration().zip(trace.timing.step()).is_some_and(|(duration, step)| duration / step < 5000.0) {
+        if trace
+            .duration()
+            .zip(trace.timing.step())
+            .is_some_and(|(duration, step)| duration / step < 5000.0)
+        {
             let samples = trace.recording().map(|record| record.acceleration).unwrap_or_default();
             assert!(samples.iter().all(|sample| sample.is_finite()));
             health::oddities(&trace);

@@ -189,7 +189,8 @@ fn station_xml_beside_a_miniseed_file_is_used_and_listed() {
         .write("data/r.mseed", SEED.bytes())
         .write("data/XX.MILL.xml", station_xml("m/s**2", 0.0));
     let sensors = "sensor a { level = 0, record = \"data/r.mseed\" }\nsensor b { level = 4, record = \"data/r.mseed\" }";
-    let report = folder.run(&format!("{BUILDING}{sensors}")).json();
+    let report =
+        folder.run(&format!("{BUILDING}{sensors}\nrecords {{ high_corner = 49 Hz }}")).json();
     assert!(report["provenance"]["inputs"].to_string().contains("data/XX.MILL.xml"));
     assert!(
         (0.4..0.7).contains(&number(&report, "/records/sets/0/sensors/0/measured/acceleration"))

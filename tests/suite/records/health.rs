@@ -58,7 +58,7 @@ fn a_fault_that_can_be_undone_is_corrected() {
         assert_eq!(findings(&report), [format!("s{level} sensor_{code} corrected")]);
         assert!(has_warning(&report, &format!("sensor_{code}")));
         // The time of a shift can only be estimated.
-        assert_drifts(&report, truth, if code == "baseline" { 0.25 } else { 0.03 });
+        assert_drifts(&report, truth, if code == "baseline" { 0.15 } else { 0.03 });
     }
 }
 

@@ -43,8 +43,8 @@ fn mutations(sound: &[u8], count: u64) -> impl Iterator<Item = Vec<u8>> {
 
 #[test]
 fn a_mutated_record_is_refused_or_gives_finite_samples() {
+    let mut refused = 0;
     for sound in one_of_each() {
-        let mut refused = 0;
         for bytes in mutations(&sound, 400) {
             let Ok(file) = records::read(&bytes, 0).inspect_err(|_| refused += 1) else { continue };
             for trace in file.traces.iter().filter(|trace| trace.duration() < Some(100.0)) {
@@ -59,8 +59,11 @@ fn a_mutated_record_is_refused_or_gives_finite_samples() {
                 );
             }
         }
-        assert!((1..400).contains(&refused));
     }
+    assert!(
+        (1000..5000).contains(&refused),
+        "{refused} of 6000: the mutations must reach both outcomes"
+    );
 }
 
 #[test]
