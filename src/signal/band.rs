@@ -27,9 +27,7 @@ impl BandPass {
 
     /// The band-passed acceleration.
     pub fn acceleration(&self, acceleration: &[f64]) -> Vec<f64> {
-        let mut filtered = self.padded(acceleration);
-        filtered.truncate(acceleration.len());
-        filtered
+        self.padded(acceleration)[..acceleration.len()].to_vec()
     }
 
     /// The displacement that a record of this acceleration gives.
@@ -37,8 +35,7 @@ impl BandPass {
         let mut series = self.padded(acceleration);
         self.integrate(&mut series);
         self.integrate(&mut series);
-        series.truncate(acceleration.len());
-        series
+        series[..acceleration.len()].to_vec()
     }
 
     /// The displacement that an accelerometer would give of this true one, which may end with an offset.

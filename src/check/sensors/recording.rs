@@ -8,6 +8,7 @@ use crate::records::{self, Inventory, RecordFile, StoredUnit, Trace};
 use crate::records::{LONGEST_STEP, MOST_SAMPLES_IN_ALL, SHORTEST_STEP};
 use crate::schema::Fields;
 use crate::source::{Code, Diagnostic};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 const FEWEST_SAMPLES: usize = 8;
@@ -21,7 +22,9 @@ pub fn recording(checker: &mut Checker, fields: &Fields) -> Option<Recording> {
 #[derive(Default)]
 pub(super) struct Reader {
     /// `None` for a file whose fault has been reported.
-    parsed: Vec<(Key, Option<Rc<RecordFile>>)>,
+    parsed: BTreeMap<Key, Option<Rc<RecordFile>>>,
+    /// In the parsed files, and in the sensors' own channels.
+    held: usize,
     samples: usize,
 }
 
@@ -43,7 +46,7 @@ impl Reader {
         // Only `rtle watch` has the live feed.
         let awaits_feed =
             fields.text("record") == Some("-") && !checker.exists("-", fields.place_of("record"));
-        if awaits_feed || self.samples > MOST_SAMPLES_IN_ALL {
+        if awaits_feed || self.is_full() {
             return None;
         }
         let request = Request { fields, file: &checker.load(fields, "record")? };
@@ -52,6 +55,7 @@ impl Reader {
             return None;
         }
         let file = self.parse(checker, &request)?;
+        self.check_room(checker, &request)?;
         let index = request.channel(&file).map_err(|fault| checker.report(*fault)).ok()?;
         let mut trace = file.traces[index].clone();
         let is_scaled = request.calibrate(checker, &mut trace).is_some();
@@ -61,7 +65,16 @@ impl Reader {
             .map_err(|failure| request.report(checker, codes::LIMIT, "record", failure))
             .ok()?;
         self.samples += record.acceleration.len();
-        if self.samples > MOST_SAMPLES_IN_ALL {
+        self.check_room(checker, &request)?;
+        Some(Recording { origin: Some(request.origin(&file, index, trace)), ..record })
+    }
+
+    fn is_full(&self) -> bool {
+        self.samples.max(self.held) > MOST_SAMPLES_IN_ALL
+    }
+
+    fn check_room(&self, checker: &mut Checker, request: &Request) -> Option<()> {
+        if self.is_full() {
             let message = format!(
                 "with this file the records pass the limit of {MOST_SAMPLES_IN_ALL} samples in all"
             );
@@ -71,15 +84,14 @@ impl Reader {
                 "record",
                 Failure::new(message, "cut the records to the earthquake"),
             );
-            return None;
         }
-        Some(Recording { origin: Some(request.origin(&file, index, trace)), ..record })
+        (!self.is_full()).then_some(())
     }
 
     fn parse(&mut self, checker: &mut Checker, request: &Request) -> Option<Rc<RecordFile>> {
         let skip = request.fields.count("skip").unwrap_or(0);
         let key = (request.file.name.clone(), request.file.sha256.clone(), skip);
-        if let Some((_, parsed)) = self.parsed.iter().find(|(known, _)| *known == key) {
+        if let Some(parsed) = self.parsed.get(&key) {
             return parsed.clone();
         }
         let read = records::read(&request.file.bytes, skip);
@@ -87,9 +99,12 @@ impl Reader {
             .map_err(|failure| request.report(checker, UNREADABLE_RECORD, "record", failure))
             .ok()
             .map(Rc::new);
-        // Only the latest sound file is kept, which bounds the memory; sensors of one file stand together.
-        self.parsed.retain(|(_, parsed)| parsed.is_none());
-        self.parsed.push((key, parsed.clone()));
+        self.held += parsed
+            .iter()
+            .flat_map(|file| &file.traces)
+            .map(|trace| trace.samples.len())
+            .sum::<usize>();
+        self.parsed.insert(key, parsed.clone());
         parsed
     }
 }

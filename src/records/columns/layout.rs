@@ -10,6 +10,8 @@ use crate::records::{Clock, Start, Trace};
 use crate::source::text::{Decimal, Dialect, excerpt};
 use std::borrow::Cow;
 
+const LONGEST_LINE: usize = 50_000;
+
 #[derive(Debug, Clone)]
 pub struct Layout {
     /// Of the first samples, from 1.
@@ -36,6 +38,10 @@ pub struct Row {
 impl Layout {
     /// From the first lines of a file that are not blank, each with its number. A few rows of samples will do.
     pub fn detect(numbered: &[(&str, usize)]) -> Result<Self, Failure> {
+        if let Some((_, number)) = numbered.iter().find(|(line, _)| line.len() > LONGEST_LINE) {
+            let message = format!("line {number} is longer than the limit of {LONGEST_LINE} bytes");
+            return Err(Failure::new(message, "save each channel as a column, not as a row"));
+        }
         let lines: Vec<&str> = numbered.iter().map(|(line, _)| *line).collect();
         let sample = Sample::of(&lines)?;
         let first = sample.first_row();

@@ -33,6 +33,17 @@ struct Columns {
 pub(super) fn read(text: &str, skip: usize) -> Result<RecordFile, Failure> {
     let numbered = || text.lines().zip(1..).skip(skip).filter(|(line, _)| !line.trim().is_empty());
     let layout = Layout::detect(&numbered().take(SAMPLED_LINES).collect::<Vec<_>>())?;
+    // Counting rows is far quicker than reading them, so a file that is much too long is refused at once.
+    let rows = text
+        .as_bytes()
+        .windows(2)
+        .filter(|pair| pair[1] == b'\n' && pair[0].is_ascii_digit())
+        .count();
+    let rows = rows.saturating_sub(layout.first_line);
+    if rows > MOST_SAMPLES {
+        return Err(too_long("a channel", rows as f64));
+    }
+    within_limits(layout.channels.len(), rows * layout.channels.len())?;
     let mut columns =
         Columns { values: vec![Vec::new(); layout.channels.len()], ..Columns::default() };
     let (mut row, mut footer) = (Row::default(), None);

@@ -232,8 +232,9 @@ fn examine_clocks(probes: &mut [&mut Probe], comparisons: &[Comparison], setting
 }
 
 fn examine_scales(probes: &mut [&mut Probe], comparisons: &[Comparison]) -> Result<(), Failure> {
-    let is_wrong =
-        |at: &usize| probes[*at].is_working() && comparisons[at - 1].wrong_gain().is_some();
+    let is_open =
+        |at: usize| probes[at].is_working() && !(probes[at].is_settled && probes[0].is_settled);
+    let is_wrong = |at: &usize| is_open(*at) && comparisons[at - 1].wrong_gain().is_some();
     let wrong: Vec<usize> = (1..probes.len()).filter(is_wrong).collect();
     let gain = |index: usize| comparisons[index - 1].gain();
     let Some(&first) = wrong.first() else { return Ok(()) };

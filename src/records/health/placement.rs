@@ -104,7 +104,7 @@ fn are_alike(probes: &[&mut Probe], shapes: &[Shape], lower: usize, upper: usize
         let is_own = correlation(&shapes[0].tremor, &above.tremor) < 0.7;
         // Isolators or a soft story keep the ground's tremor out, and what stands on them moves as one.
         let is_isolated = rms(&above.tremor) < 0.5 * rms(&shapes[0].tremor);
-        let trembles_alike = likeness > 0.85 && is_own && !is_isolated;
+        let trembles_alike = likeness > 0.93 && is_own && !is_isolated;
         // Above even the softest story, a level sways a little less than one far higher.
         let sways_alike =
             above.height - below.height > 0.5 && correlation(&below.sway, &above.sway) > 0.95;

@@ -23,15 +23,30 @@ pub fn decode(bytes: &[u8]) -> String {
         }
         _ => utf_8(bytes),
     };
+    with_plain_ends(text)
+}
+
+/// In place, since the text may be hundreds of megabytes.
+fn with_plain_ends(mut text: String) -> String {
     // DOS ends a file with 0x1A, and some recorders pad theirs with zeros.
-    let body = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
-    if body.contains('\r') {
-        body.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
-    } else if body.len() < text.len() {
-        body.to_owned()
-    } else {
-        text
+    text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    if !text.contains('\r') {
+        return text;
     }
+    let (mut bytes, mut read, mut written) = (text.into_bytes(), 0, 0);
+    while read < bytes.len() {
+        let (byte, width) = match bytes[read..] {
+            [b'\r', b'\r', b'\n', ..] => (b'\n', 3),
+            [b'\r', b'\n', ..] => (b'\n', 2),
+            [b'\r', ..] => (b'\n', 1),
+            _ => (bytes[read], 1),
+        };
+        bytes[written] = byte;
+        (read, written) = (read + width, written + 1);
+    }
+    bytes.truncate(written);
+    String::from_utf8(bytes).expect("only ASCII line ends were changed")
 }
 
 /// UTF-16 with no mark shows itself by the zero beside each ASCII character.
@@ -48,7 +63,9 @@ fn utf_8(bytes: &[u8]) -> String {
     let upper_half: Vec<u8> = (0x80..=0xff).collect();
     let legacy: Vec<char> =
         WINDOWS_1252.decode_without_bom_handling(&upper_half).0.chars().collect();
-    let mut text = String::with_capacity(bytes.len());
+    let mut text = String::with_capacity(
+        bytes.len() + 2 * bytes.iter().filter(|byte| !byte.is_ascii()).count(),
+    );
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
         text.extend(chunk.invalid().iter().map(|byte| legacy[usize::from(byte & 0x7f)]));

@@ -1,5 +1,8 @@
 //! Numbers as spreadsheets, Fortran and word processors write them.
 
+/// Bytes; far more than any number needs.
+const LONGEST: usize = 400;
+
 /// A file's decimal mark.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Decimal {
@@ -49,6 +52,9 @@ impl Decimal {
 
 /// Reads with this decimal mark, and this mark or a space or an apostrophe between thousands.
 fn with_marks(cell: &str, decimal: char, thousands: char) -> Option<f64> {
+    if cell.len() > LONGEST {
+        return None;
+    }
     // East Asian keyboards type each ASCII character in a wide form.
     let narrow = |c: char| {
         if ('！'..='～').contains(&c) { char::from((u32::from(c) - 0xfee0) as u8) } else { c }

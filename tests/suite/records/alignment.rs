@@ -1,6 +1,6 @@
 //! From raw channels to one aligned set, and the faults of `sensor` blocks.
 
-use super::shaking::{BUILDING, COUNT, STEP, Site, assert_drifts, drifts, ground, noise, respond};
+use super::shaking::{BUILDING, STEP, Site, assert_drifts, drifts, ground, noise, respond};
 use super::writers::{SEED, columns, csmip_v2, station_xml};
 use super::{findings, has_warning, unwrapped};
 use crate::support::{Folder, assert_close, number};
@@ -106,12 +106,14 @@ fn parallel_sensors_give_the_centre_the_twist_and_each_column_line() {
 #[test]
 fn trimming_keeps_the_peaks_or_says_that_it_may_not() {
     let (levels, truth) = respond(ground(6));
-    let site = Site::of(&levels);
+    let site = Site::of(
+        &levels.iter().map(|level| [&[0.0; 1500], &level[..]].concat()).collect::<Vec<_>>(),
+    );
     let trimmed = site.run("records { trim = true }").json();
     assert_drifts(&trimmed, truth, 0.02);
-    assert!(number(&trimmed, "/records/sets/0/samples") < 0.9 * COUNT as f64);
-    assert!(has_warning(&site.run("records { to = 10 s }").json(), "shaking_trimmed"));
-    assert!(unwrapped(site.run("records { from = 40 s }").fault()).contains("leave nothing"));
+    assert!((10.0..16.0).contains(&number(&trimmed, "/records/sets/0/trimmed")));
+    assert!(has_warning(&site.run("records { to = 25 s }").json(), "shaking_trimmed"));
+    assert!(unwrapped(site.run("records { from = 50 s }").fault()).contains("leave nothing"));
 }
 
 #[test]
@@ -132,7 +134,8 @@ fn the_low_corner_follows_the_period_the_noise_and_the_scenario() {
         Site::of(&weak).run("").json(),
         Site::of(&weak).run("records { low_corner = 0.1 Hz }").json(),
     );
-    assert!(has_warning(&raised, "low_corner_raised") && findings(&raised).is_empty());
+    assert_eq!(findings(&raised), [""; 0]);
+    assert!(has_warning(&raised, "low_corner_raised"), "{:?} against {truth:?}", drifts(&raised));
     assert_drifts(&raised, truth.map(|drift| 0.02 * drift), 0.2);
     assert!(corner(&fixed) == 0.1 && drifts(&fixed)[3] > 2.0 * 0.02 * truth[3]);
 }
