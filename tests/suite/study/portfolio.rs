@@ -11,11 +11,13 @@ fn city(fields: &str, table: impl AsRef<[u8]>) -> Folder {
 
 #[test]
 fn the_total_of_a_hundred_walls_is_binomial() {
-    let rows: String = (1..=100).map(|row| format!("wall {row}\n")).collect();
-    let report = study(&city("correlation = 50%", format!("name\n{rows}")), &["--json"]).json();
+    // With a seed each, the walls' sampling errors average out: the total's is 0.16%.
+    let rows: String = (1..=100).map(|row| format!("wall {row},{row}\n")).collect();
+    let report =
+        study(&city("correlation = 50%", format!("name,run.seed\n{rows}")), &["--json"]).json();
     let total = &report["portfolios"][0]["totals"][0];
     let mean = number(total, "/cost/mean");
-    assert_close(mean, 50_000.0, 0.03);
+    assert_close(mean, 50_000.0, 0.006);
     // A hundred fair coins have a standard deviation of 5, and 95th percentile 8 above the mean.
     assert_close(number(total, "/independent/std"), 5000.0, 0.01);
     assert_close(number(total, "/independent/p95") - mean, 8000.0, 0.13);
