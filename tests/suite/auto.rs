@@ -1,1 +1,249 @@
-//! Tests of auto through the command line.
+//! Tests of `auto` through the command line, against buildings that are simulated here and against real records.
+
+use crate::support::{Folder, assert_close, data, number};
+use serde_json::Value;
+use std::fmt::Write;
+
+const STEP: f64 = 0.02;
+const HEIGHT: f64 = 3.0;
+const MASS: f64 = 1e5;
+
+/// What an elastic-plastic shear building did, by an integrator that shares nothing with the program's.
+struct Shaken {
+    /// Absolute, as `[sample][level]`.
+    accelerations: Vec<Vec<f64>>,
+    drift: Vec<f64>,
+    residual_drift: Vec<f64>,
+}
+
+/// Forty waves from 0.3 to 8 Hz under a bell that lasts 12 s, m/s².
+fn ground(time: f64) -> f64 {
+    let wave = |index: i32| {
+        let index = f64::from(index);
+        libm::sin(1.9 * libm::exp(0.084 * index) * time + 2.4 * index * index)
+    };
+    let bell = libm::sin(std::f64::consts::PI * (time / 12.0).min(1.0));
+    0.25 * bell * bell * (0..40).map(wave).sum::<f64>()
+}
+
+/// Each story yields at `strength`, N, and then hardens by 5%.
+fn shake(stiffness: &[f64], strength: &[f64], scale: f64) -> Shaken {
+    let (stories, substeps) = (stiffness.len(), 20);
+    let step = STEP / substeps as f64;
+    let [mut moved, mut speed, mut plastic] = [(); 3].map(|()| vec![0.0; stories + 1]);
+    let zeros = vec![0.0; stories];
+    let mut shaken =
+        Shaken { accelerations: Vec::new(), drift: zeros.clone(), residual_drift: zeros };
+    for tick in 0..1000 * substeps {
+        let mut absolute = vec![0.0; stories + 1];
+        for story in 0..stories {
+            let (drift, rate) = (moved[story + 1] - moved[story], speed[story + 1] - speed[story]);
+            let reach = strength[story] / stiffness[story];
+            plastic[story] = f64::clamp(plastic[story], drift - reach, drift + reach);
+            let force = stiffness[story] * (drift - 0.95 * plastic[story] + 0.003 * rate);
+            absolute[story] += force / MASS;
+            absolute[story + 1] -= force / MASS + 0.2 * speed[story + 1];
+            shaken.drift[story] = shaken.drift[story].max(drift.abs() / HEIGHT);
+            shaken.residual_drift[story] = drift.abs() / HEIGHT;
+        }
+        absolute[0] = scale * ground(tick as f64 * step);
+        for level in 1..=stories {
+            speed[level] += step * (absolute[level] - absolute[0]);
+            moved[level] += step * speed[level];
+        }
+        if tick % substeps == 0 {
+            shaken.accelerations.push(absolute);
+        }
+    }
+    shaken
+}
+
+fn uniform(stories: usize, scale: f64) -> Shaken {
+    shake(&vec![1e8; stories], &vec![1.5e6; stories], scale)
+}
+
+impl Shaken {
+    fn folder(&self, properties: &str, levels: &[usize]) -> (Folder, String) {
+        let stories = self.drift.len();
+        let mut table =
+            (0..=stories).fold("time".to_owned(), |head, level| format!("{head},level{level}"));
+        for (sample, row) in self.accelerations.iter().enumerate() {
+            write!(table, "\n{:.2}", sample as f64 * STEP).unwrap();
+            row.iter().for_each(|value| write!(table, ",{value:.6e}").unwrap());
+        }
+        let folder = Folder::new();
+        folder.write("record.csv", table);
+        let building =
+            format!("building b {{ height = [{stories} of 3] m, mass = 100 t, {properties} }}\n");
+        (folder, building + &sensors("record.csv", levels))
+    }
+
+    fn run(&self, properties: &str, levels: &[usize]) -> Value {
+        let (folder, scenario) = self.folder(properties, levels);
+        folder.run(&scenario).json()
+    }
+}
+
+fn sensors(record: &str, levels: &[usize]) -> String {
+    let sensor = |level| {
+        format!(
+            "sensor s{level} {{ level = {level}, record = \"{record}\", channel = \"level{level}\", unit = m/s^2 }}\n"
+        )
+    };
+    levels.iter().map(sensor).collect()
+}
+
+const DECLARED: &str = "stiffness = 100 MN/m * lognormal(median = 1, beta = 0.2), \
+     spring = bilinear(strength = 1500 kN * each(lognormal(median = 1, beta = 0.25)), hardening = 5%)";
+
+fn figure(report: &Value, kind: &str, index: usize, statistic: &str) -> f64 {
+    number(report, &format!("/estimates/main/x/{kind}/{index}/{statistic}"))
+}
+
+/// The root mean square of the logarithmic errors of the median drifts.
+fn error(report: &Value, truth: &[f64]) -> f64 {
+    let errors = truth
+        .iter()
+        .enumerate()
+        .map(|(story, truth)| libm::log(figure(report, "drift", story, "p50") / truth));
+    (errors.map(|error| error * error).sum::<f64>() / truth.len() as f64).sqrt()
+}
+
+fn covered(report: &Value, kind: &str, truth: &[f64]) -> usize {
+    let interval = |story| figure(report, kind, story, "p05")..=figure(report, kind, story, "p95");
+    truth.iter().enumerate().filter(|&(story, truth)| interval(story).contains(truth)).count()
+}
+
+fn width(report: &Value, story: usize) -> f64 {
+    libm::log(figure(report, "drift", story, "p95") / figure(report, "drift", story, "p05")) / 3.29
+}
+
+fn warning<'a>(report: &'a Value, code: &str) -> Option<&'a str> {
+    report["warnings"].as_array()?.iter().find(|warning| warning["code"] == code)?["message"]
+        .as_str()
+}
+
+#[test]
+fn a_weak_story_between_two_sensors_is_found() {
+    let shaken = shake(&[1e8; 6], &[2e6, 2e6, 0.8e6, 1.5e6, 1.5e6, 1.5e6], 1.5);
+    assert!(shaken.drift[2] > 2.0 * shaken.drift[1], "{:?}", shaken.drift);
+    let report = shaken.run(DECLARED, &[0, 4, 6]);
+    assert!(number(&report, "/estimates/main/x/worst_story/2") > 0.8);
+    assert!(error(&report, &shaken.drift) < 0.2, "{}", error(&report, &shaken.drift));
+    let left = |statistic| figure(&report, "residual_drift", 2, statistic);
+    assert!(left("p95") > shaken.residual_drift[2] && left("p95") > 3.0 * left("p05"));
+}
+
+#[test]
+fn a_measured_story_and_level_repeat_their_sensors() {
+    let shaken = uniform(4, 0.5);
+    let report = shaken.run(DECLARED, &[0, 1, 4]);
+    assert_close(figure(&report, "drift", 0, "p50"), shaken.drift[0], 0.03);
+    assert!(width(&report, 0) > 0.01 && width(&report, 0) < width(&report, 2));
+    let roof = shaken.accelerations.iter().fold(0.0, |peak, row| row[4].abs().max(peak));
+    assert_close(figure(&report, "acceleration", 4, "p50"), roof, 0.02);
+    assert_eq!(warning(&report, "model_disagrees"), None);
+}
+
+#[test]
+fn a_period_wrong_by_a_factor_of_two_is_corrected_and_reported() {
+    let shaken = uniform(5, 0.5);
+    // A uniform shear building has ω = 2 √(k / m) sin(π / (4n + 2)), here 9.00 rad/s.
+    for declared in ["25", "400"] {
+        let report = shaken.run(&DECLARED.replace("100 MN", &format!("{declared} MN")), &[0, 5]);
+        assert_close(number(&report, "/estimates/main/x/settings/period"), 0.698, 0.04);
+        assert!(error(&report, &shaken.drift) < 0.12);
+        assert!(warning(&report, "model_disagrees").unwrap().contains("first period"));
+    }
+}
+
+#[test]
+fn records_that_no_model_explains_widen_the_intervals_and_name_the_sensor() {
+    let mut shaken = uniform(5, 0.5);
+    let sound = shaken.run(DECLARED, &[0, 3, 5]);
+    // The same motion a second late, as from a recorder with a wrong clock.
+    for sample in (50..shaken.accelerations.len()).rev() {
+        shaken.accelerations[sample][3] = shaken.accelerations[sample - 50][3];
+    }
+    let report = shaken.run(DECLARED, &[0, 3, 5]);
+    assert!(warning(&report, "model_disagrees").unwrap().contains("sensor `s3`"));
+    assert!(width(&report, 1) > 2.0 * width(&sound, 1));
+}
+
+#[test]
+fn any_one_sensor_gives_an_estimate_that_says_what_it_lacks() {
+    let shaken = uniform(5, 0.5);
+    for (level, code) in [(0, "not_updated"), (5, "no_base_record")] {
+        let report = shaken.run(DECLARED, &[level]);
+        assert!(warning(&report, code).is_some());
+        assert!(covered(&report, "drift", &shaken.drift) >= 4);
+        assert!((0.1..0.6).contains(&width(&report, 2)));
+    }
+}
+
+#[test]
+fn one_story_and_sixty_are_estimated_from_their_heights_and_a_period() {
+    let hut = uniform(1, 1.0);
+    assert!(error(&hut.run("period = 0.2 s", &[0, 1]), &hut.drift) < 0.03);
+    let tapered: Vec<f64> = (0..60).map(|story| 8e8 * (1.0 - 0.011 * f64::from(story))).collect();
+    let tower = shake(&tapered, &[1e8; 60], 1.0);
+    let report = tower.run("period = lognormal(median = 3 s, beta = 0.2)", &[0, 20, 40, 60]);
+    assert!(error(&report, &tower.drift) < 0.25, "{}", error(&report, &tower.drift));
+    assert!(covered(&report, "drift", &tower.drift) >= 48);
+}
+
+#[test]
+fn weak_shaking_is_estimated_as_well_as_strong() {
+    let shaken = uniform(5, 0.002);
+    assert!(error(&shaken.run(DECLARED, &[0, 5]), &shaken.drift) < 0.1);
+}
+
+#[test]
+fn the_bytes_do_not_depend_on_the_threads() {
+    let (folder, scenario) = uniform(3, 1.5).folder(DECLARED, &[0, 3]);
+    folder.write("scenario.rtle", scenario);
+    let run =
+        |threads| folder.rtle(&["run", "scenario.rtle", "--json", "--threads", threads]).text();
+    assert_eq!(run("1"), run("3"));
+}
+
+#[test]
+fn it_halves_the_splines_error_on_twins_made_by_opensees() {
+    let Some(twins) = data("twins/hotel") else { return };
+    let read = |name: &str| std::fs::read_to_string(twins.join(name)).unwrap();
+    let (building, truths) = (read("building.rtle"), read("truth.csv"));
+    let (mut errors, mut inside) = ([0.0; 2], 0);
+    for case in ["01", "02", "03", "04", "05", "06"] {
+        let rows = truths.lines().filter(|row| row.starts_with(case));
+        let truth: Vec<f64> =
+            rows.map(|row| row.split(',').nth(2).unwrap().parse().unwrap()).collect();
+        let sensors = sensors(&twins.join(format!("{case}.csv")).display().to_string(), &[0, 7]);
+        let run = |method| {
+            Folder::new()
+                .run(&format!("{building}{sensors}estimator main {{ method = {method} }}"))
+                .json()
+        };
+        let reports = ["auto", "spline"].map(run);
+        errors.iter_mut().zip(&reports).for_each(|(sum, report)| *sum += error(report, &truth));
+        inside += covered(&reports[0], "drift", &truth);
+    }
+    assert!(errors[0] < 0.42 * errors[1], "{errors:?}");
+    assert!(inside >= 34, "{inside} of 42");
+}
+
+#[test]
+fn the_roof_alone_shows_the_failed_ground_story_of_imperial_county() {
+    let Some(record) = data("records/icsb-imperial-valley-1979/processed/icsb-ew.csv") else {
+        return;
+    };
+    let record = record.display();
+    let scenario = format!(
+        "building b {{ height = [174, 4 of 162, 158] in, period = lognormal(median = 1 s, beta = 0.2) }}
+         sensor ground {{ level = 0, record = \"{record}\", channel = \"ground\", unit = m/s^2 }}
+         sensor roof {{ level = 6, record = \"{record}\", channel = \"roof\", unit = m/s^2 }}"
+    );
+    let report = Folder::new().run(&scenario).json();
+    // The sensor on floor 2 measured 2.0%; a straight line to the roof gives 0.94%.
+    assert_eq!(covered(&report, "drift", &[0.02]), 1);
+    assert!(error(&report, &[0.02]) < 0.45);
+}

@@ -12,6 +12,9 @@ const LINEAR_YIELD_DRIFT: f64 = 10.0;
 /// Where the law softens without a strength, the drift ratio about which yielding is looked for.
 const UNSTATED_YIELD_DRIFT: f64 = 0.007;
 
+/// The checker vouches for a property's bounds only to this many standard deviations.
+const FARTHEST: f64 = 6.0;
+
 pub struct Declaration<'a> {
     pub heights: &'a [f64],
     pub structure: &'a Structure,
@@ -54,7 +57,10 @@ impl<'a> Declaration<'a> {
     /// `scores` are those of [`Self::variables`]; any left out are 0.
     pub fn draw(&self, scores: &[f64]) -> Declared<'a> {
         let score = |variable: &Variable| {
-            self.places.get(variable).and_then(|&place| scores.get(place)).copied().unwrap_or(0.0)
+            self.places
+                .get(variable)
+                .and_then(|&place| scores.get(place))
+                .map_or(0.0, |score| score.clamp(-FARTHEST, FARTHEST))
         };
         let model = self.unscaled.realize(self.heights, &score);
         let mut stick = self.stick(&model);

@@ -83,7 +83,8 @@ impl<'a> Fit<'a> {
         let spaced =
             |index: usize| &readings.sensors[(index * readings.sensors.len()).div_ceil(count) - 1];
         let pairs = ((prior.fitted() as f64 * PAIRS_PER_SCORE) as usize).next_multiple_of(LANES);
-        let step = (stick.period() / SAMPLES_PER_PERIOD).max(SHORTEST_STEP);
+        let step =
+            (stick.period() / SAMPLES_PER_PERIOD).max(SHORTEST_STEP).max(readings.recorded_step);
         let models = 2.0 * pairs as f64;
         let longest = (step * MOST_INNOVATIONS / (models * count as f64))
             .min(stick.longest_step() * MOST_WORK / (models * stick.heights.len() as f64));

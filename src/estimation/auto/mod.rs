@@ -87,7 +87,7 @@ fn ensure_affordable(problem: &Problem, prior: &Prior) -> Result<(), Failure> {
     let (stories, observations) = (problem.heights.len(), problem.observations);
     ensure_fits(stories + 1, observations.samples())?;
     let remedy =
-        "keep the shaking alone with `from` and `to` in `processing`, or give it a longer `step`";
+        "keep the shaking alone with `from` and `to` in `records`, or give it a longer `step`";
     if response::batch_bytes(stories, observations) > MOST_BYTES {
         return Err(Failure::new(
             "so many samples of so many sensors would not fit in memory",

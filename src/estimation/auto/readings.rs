@@ -12,6 +12,8 @@ const FINE_RATE: f64 = 200.0;
 pub struct Readings {
     /// Between the entries of every series, s.
     pub step: f64,
+    /// Of the observations, s.
+    pub recorded_step: f64,
     /// m/s².
     pub ground: Vec<f32>,
     /// As in [`Reading`].
@@ -54,7 +56,13 @@ impl Readings {
             }
         });
         let base_noise = observations.base().map_or(0.0, sensor_noise);
-        Self { step, base_noise, sensors: sensors.collect(), ground: single(&ground) }
+        Self {
+            step,
+            recorded_step: observations.step,
+            base_noise,
+            sensors: sensors.collect(),
+            ground: single(&ground),
+        }
     }
 
     /// The times between which nearly all of the shaking lies, s.
