@@ -2,7 +2,7 @@
 
 use super::lanes::{LANES, Lanes, dot};
 use super::observer::Observer;
-use super::readings::Readings;
+use super::readings::{Reading, Readings};
 use super::wavelet::octaves;
 use crate::records::Observations;
 use crate::signal::{BandPass, Butterworth, rms};
@@ -10,6 +10,9 @@ use std::f64::consts::TAU;
 
 /// The share of what the residuals hold about the corner that counts as uncertain.
 const AT_CORNER: f64 = 0.5;
+
+/// A sensor near the base hardly moves against it, so it is judged by at least this share of the liveliest's motion.
+const LEAST_MOTION: f64 = 0.3;
 
 /// Each series is as `[sensor][sample]`.
 pub struct Residuals {
@@ -59,29 +62,43 @@ impl Residuals {
                     Lanes::all(channel.motion.acceleration[sample] as f32) - story.acceleration;
             }
         }
-        let mut noise_below = readings.base_noise;
-        let compare = |(index, series): (usize, &mut Vec<Lanes>)| {
-            let noise = readings.sensors[index].noise;
-            let density = |other: f64| 2.0 * step * (noise * noise + other * other);
-            let wander = integrate(series, observations, density(noise_below), frequency);
-            noise_below = noise;
-            let steady =
-                |sample: usize| readings.at(&readings.sensors[index].steady, sample as f64 * step);
-            let power = |velocity: &dyn Fn(usize) -> f32| {
-                let mut values: Vec<f64> =
-                    (0..samples).map(|sample| f64::from(velocity(sample))).collect();
-                Butterworth::high_pass(0.5 * frequency, step).zero_phase(&mut values);
-                square(rms(&values))
-            };
-            let from_noise = density(readings.base_noise) / (TAU * TAU * 0.5 * frequency);
-            let missed = (power(&|sample| velocity[index][sample].mean()) - from_noise).max(0.0);
-            Agreement { missed: (missed / power(&steady).max(1e-30)).sqrt().min(1.0), wander }
-        };
-        let agreement = stretch.iter_mut().enumerate().map(compare).collect();
+        let agreement = compare(&mut stretch, &velocity, readings, observations, frequency);
         let means = |series: &Vec<Lanes>| series.iter().map(|value| value.mean()).collect();
         let shared = acceleration.iter().map(means).collect();
         Self { stretch, velocity, acceleration, shared, agreement }
     }
+}
+
+/// Also turns `stretch` from velocities into displacements.
+fn compare(
+    stretch: &mut [Vec<Lanes>],
+    velocity: &[Vec<Lanes>],
+    readings: &Readings,
+    observations: &Observations,
+    frequency: f64,
+) -> Vec<Agreement> {
+    let (step, corner) = (observations.step, 0.5 * frequency);
+    let power = |value: &dyn Fn(usize) -> f32| {
+        let mut values: Vec<f64> =
+            (0..observations.samples()).map(|sample| f64::from(value(sample))).collect();
+        Butterworth::high_pass(corner, step).zero_phase(&mut values);
+        square(rms(&values))
+    };
+    let measured =
+        |sensor: &Reading| power(&|sample| readings.at(&sensor.steady, sample as f64 * step));
+    let measured: Vec<f64> = readings.sensors.iter().map(measured).collect();
+    let least = square(LEAST_MOTION) * measured.iter().copied().fold(1e-30, f64::max);
+    let mut noise_below = readings.base_noise;
+    let agreement = |(index, series): (usize, &mut Vec<Lanes>)| {
+        let noise = readings.sensors[index].noise;
+        let density = |other: f64| 2.0 * step * (noise * noise + other * other);
+        let wander = integrate(series, observations, density(noise_below), frequency);
+        noise_below = noise;
+        let from_noise = density(readings.base_noise) / (TAU * TAU * corner);
+        let missed = (power(&|sample| velocity[index][sample].mean()) - from_noise).max(0.0);
+        Agreement { missed: (missed / measured[index].max(least)).sqrt().min(1.0), wander }
+    };
+    stretch.iter_mut().enumerate().map(agreement).collect()
 }
 
 /// Turns residual velocities into displacements above the corner below which they are mostly noise, and returns
