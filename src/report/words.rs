@@ -78,7 +78,7 @@ impl Shown {
 
     /// The ends of the 90% interval, without the unit.
     pub fn range(self, summary: &Summary) -> String {
-        let digits = if summary.p95 > 1.2 * summary.p05 { 2 } else { 3 };
+        let digits = if summary.p95 > 1.05 * summary.p05 { 2 } else { 3 };
         let end = |value: f64| {
             significant(
                 if value.abs() < 1e-3 * summary.p95 { 0.0 } else { value / self.size },

@@ -181,6 +181,11 @@ impl Stop<'_> {
             '*' | '/' | '+' if self.before.is_empty() => {
                 "to go on in the next line, end the line before with the operator"
             }
+            _ if !self.before.contains('=')
+                && self.after[self.found().len()..].starts_with(['-', '.']) =>
+            {
+                "a name has only letters, digits and `_`"
+            }
             '-' | '.' if !self.before.contains('=') && self.before.ends_with(is_letter) => {
                 "a name has only letters, digits and `_`"
             }
