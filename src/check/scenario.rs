@@ -85,7 +85,7 @@ pub fn check(request: &Request, files: &dyn Files, depth: Depth) -> Checked {
     let blocks = checker.blocks();
     let scenario = (depth != Depth::Fields).then(|| assemble(&mut checker, &blocks, request));
     if matches!(depth, Depth::Runnable | Depth::InStudy) && !checker.has_errors() {
-        scenario.iter().for_each(|scenario| has_something_to_compute(&mut checker, scenario));
+        has_something_to_compute(&mut checker, &blocks);
     }
     let scenario = scenario.filter(|_| !checker.has_errors());
     let (inputs, values, mut diagnostics) =
@@ -158,15 +158,12 @@ pub fn without_absolute_path(setting: &str) -> String {
     }
 }
 
-fn has_something_to_compute(checker: &mut Checker, scenario: &Scenario) {
-    if scenario.building.is_none()
-        && scenario.soils.columns.is_empty()
-        && !crate::runtime::loss::is_wanted(scenario)
-    {
+fn has_something_to_compute(checker: &mut Checker, blocks: &Blocks) {
+    if !blocks.0.iter().any(|block| ["building", "soil", "demands"].contains(&block.kind.name)) {
         checker.report(
             Diagnostic::error(codes::INCOMPLETE, "this scenario has nothing to compute")
                 .at(Place::default(), "no building, soil or demands")
-                .help("add a `building` with sensors, a `soil`, or `demands` with an inventory; `rtle new` writes a starter"),
+                .help("add a `building` with sensors, a `soil`, or `demands`; `rtle new` writes a starter"),
         );
     }
 }

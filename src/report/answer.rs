@@ -20,6 +20,9 @@ pub struct Answer {
 /// The warning that the notice of a simulation already gives.
 pub const SIMULATED: &str = "simulated";
 
+/// Drifts within this share of each other do not single out a story.
+const TIE: f64 = 0.002;
+
 /// A probability below this is not worth a sentence.
 const NEGLIGIBLE: f64 = 0.005;
 
@@ -61,7 +64,10 @@ fn safety(report: &Report, loss: Option<&Loss>) -> Vec<String> {
         sentences.push(placard.caution.clone());
     }
     match loss.map_or([].as_slice(), |loss| &loss.levels) {
-        [] if report.estimates.is_empty() => {}
+        [] if report.estimates.is_empty() && loss.is_none() && report.building.is_some() => {
+            sentences.push("Not judged: the building has no sensor and no motion, so no response was estimated.".into());
+        }
+        [] if report.estimates.is_empty() && loss.is_none() => {}
         [] => sentences.push("Not judged: the scenario declares no performance level.".into()),
         levels => sentences.push(format!(
             "Chance of meeting: {}.",
@@ -110,6 +116,14 @@ fn worst_story(report: &Report) -> Option<String> {
     });
     let (direction, response, index, drift) =
         stories.max_by(|left, right| left.3.p50.total_cmp(&right.3.p50))?;
+    let is_as_large = |other: &&Summary| other.p50 >= drift.p50 * (1.0 - TIE);
+    if let alike @ 2.. = response.drift.iter().filter(is_as_large).count() {
+        return Some(format!(
+            "{alike} stories share the largest drift, {}{}.",
+            percent(drift.p50),
+            along(report, direction)
+        ));
+    }
     let sureness = match response
         .worst_story
         .get(index)
