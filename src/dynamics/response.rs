@@ -101,13 +101,40 @@ impl<const N: usize> Motion<N> {
         acceleration: Lanes::ZERO,
         drift: Lanes::ZERO,
     };
+
+    #[inline(always)]
+    pub fn of_ground(acceleration: Lanes<N>, velocity: Lanes<N>) -> Self {
+        Self { acceleration, velocity, ..Self::REST }
+    }
 }
 
+/// One floor's peaks so far.
 #[derive(Clone, Copy)]
-struct Extremes<const N: usize> {
+pub(super) struct Extremes<const N: usize> {
     mass: Lanes<N>,
+    /// The latest force of inertia.
+    inertia: Lanes<N>,
     shear: Lanes<N>,
     motion: Motion<N>,
+}
+
+impl<const N: usize> Extremes<N> {
+    /// Takes in one instant, and gives the largest drift ratio so far. The ground's motion is absolute.
+    #[inline(always)]
+    pub fn observe(&mut self, floor: Motion<N>, ground: &Motion<N>) -> Lanes<N> {
+        let absolute = floor.acceleration + ground.acceleration;
+        self.inertia = self.mass * absolute;
+        raise(&mut self.motion.acceleration, absolute);
+        raise(&mut self.motion.velocity, floor.velocity + ground.velocity);
+        raise(&mut self.motion.displacement, floor.displacement);
+        raise(&mut self.motion.drift, floor.drift);
+        self.motion.drift
+    }
+}
+
+#[inline(always)]
+fn raise<const N: usize>(peak: &mut Lanes<N>, value: Lanes<N>) {
+    *peak = value.abs().max(*peak);
 }
 
 /// Follows up to `N` models through one shaking.
@@ -115,7 +142,7 @@ pub(super) struct Recorder<'a, const N: usize> {
     request: Request<'a>,
     checkpoints_passed: usize,
     /// Levels 1..n.
-    floors: Vec<Extremes<N>>,
+    pub floors: Vec<Extremes<N>>,
     ground: Motion<N>,
     responses: Vec<Response>,
 }
@@ -141,7 +168,12 @@ impl<'a, const N: usize> Recorder<'a, N> {
             acceleration: histories(0),
             drift: histories(1),
         };
-        let floor = |&mass| Extremes { mass, shear: Lanes::ZERO, motion: Motion::REST };
+        let floor = |&mass| Extremes {
+            mass,
+            inertia: Lanes::ZERO,
+            shear: Lanes::ZERO,
+            motion: Motion::REST,
+        };
         Self {
             request,
             checkpoints_passed: 0,
@@ -151,29 +183,25 @@ impl<'a, const N: usize> Recorder<'a, N> {
         }
     }
 
-    /// Takes in one instant, and gives each model's largest drift ratio so far.
+    /// Ends an instant that each of the `floors` has observed.
     #[inline(always)]
-    pub fn observe(
-        &mut self,
-        acceleration: Lanes<N>,
-        velocity: Lanes<N>,
-        floors: &[Motion<N>],
-    ) -> Lanes<N> {
-        let raise = |peak: &mut Lanes<N>, value: Lanes<N>| *peak = peak.max(value.abs());
-        raise(&mut self.ground.acceleration, acceleration);
-        raise(&mut self.ground.velocity, velocity);
-        let (mut shear, mut worst) = (Lanes::ZERO, Lanes::ZERO);
-        for (peak, floor) in self.floors.iter_mut().zip(floors).rev() {
+    pub fn end_instant(&mut self, ground: &Motion<N>) {
+        raise(&mut self.ground.acceleration, ground.acceleration);
+        raise(&mut self.ground.velocity, ground.velocity);
+        let mut shear = Lanes::ZERO;
+        for floor in self.floors.iter_mut().rev() {
             vectorise_lanes_only();
-            let absolute = floor.acceleration + acceleration;
-            shear += peak.mass * absolute;
-            raise(&mut peak.shear, shear);
-            raise(&mut peak.motion.acceleration, absolute);
-            raise(&mut peak.motion.velocity, floor.velocity + velocity);
-            raise(&mut peak.motion.displacement, floor.displacement);
-            raise(&mut peak.motion.drift, floor.drift);
-            worst = worst.max(peak.motion.drift);
+            shear += floor.inertia;
+            raise(&mut floor.shear, shear);
         }
+    }
+
+    /// Takes in a whole instant, and gives each model's largest drift ratio so far.
+    pub fn observe(&mut self, floors: &[Motion<N>], ground: &Motion<N>) -> Lanes<N> {
+        let drifts =
+            self.floors.iter_mut().zip(floors).map(|(peaks, floor)| peaks.observe(*floor, ground));
+        let worst = drifts.fold(Lanes::ZERO, Lanes::max);
+        self.end_instant(ground);
         worst
     }
 

@@ -1,10 +1,11 @@
 //! The linear solve of a shear building with Rayleigh damping, which is tridiagonal.
 
-use super::kernel::Freedom;
+use super::kernel::{Freedom, Story};
 use super::stepping::Pace;
 use super::{Wide, gather};
 use crate::dynamics::Model;
 use crate::dynamics::lanes::vectorise_lanes_only;
+use crate::dynamics::springs::Hysteresis;
 
 struct Link {
     mass: Wide,
@@ -22,9 +23,9 @@ pub struct Chain {
 }
 
 impl Chain {
-    pub fn new(models: &[Model], paces: &[Pace], step: f64) -> Self {
+    pub fn new(models: &[&Model], paces: &[&Pace], step: f64) -> Self {
         let rayleigh =
-            |(model, pace): (&Model, &Pace)| model.damping.rayleigh(|| &pace.frequencies);
+            |(model, pace): (&&Model, &&Pace)| model.damping.rayleigh(|| &pace.frequencies);
         let factors: Vec<_> = models.iter().zip(paces).filter_map(rayleigh).collect();
         let (drag, retardation) =
             (gather(&factors, |pair| pair.0), gather(&factors, |pair| pair.1));
@@ -47,26 +48,30 @@ impl Chain {
         Self { links, drag }
     }
 
-    /// Sets the accelerations from the forces in the story springs.
+    /// For each floor, the share of the acceleration of the floor below that is still to be added to its own.
+    pub fn carries(&self) -> Vec<Wide> {
+        self.links.iter().map(|link| link.carry).collect()
+    }
+
+    /// Loads the springs and eliminates from the roof down, leaving each floor's acceleration but for its carry.
     #[inline(always)]
-    pub fn accelerate(&self, ground: Wide, forces: &[Wide], floors: &mut [Freedom]) {
-        let count = self.links.len();
-        let (forces, floors) = (&forces[..count], &mut floors[..count]);
-        let mut from_above = Wide::ZERO;
-        for story in (0..count).rev() {
+    pub fn eliminate<H: Hysteresis>(
+        &self,
+        ground: Wide,
+        stories: &mut [Story],
+        floors: &mut [Freedom],
+    ) {
+        let (mut from_above, drag) = (Wide::ZERO, self.drag);
+        for story in (0..self.links.len()).rev() {
             vectorise_lanes_only();
-            let (link, velocity) = (&self.links[story], floors[story].velocity);
-            let rate = if story == 0 { velocity } else { velocity - floors[story - 1].velocity };
-            let shear = forces[story] + link.dashpot * rate;
-            let load = from_above - (shear + link.mass * (ground + self.drag * velocity));
-            floors[story].acceleration = load * link.compliance;
+            let (link, floor) = (&self.links[story], &floors[story]);
+            let below = floors.get(story.wrapping_sub(1)).unwrap_or(&Freedom::REST);
+            let (velocity, rate) = (floor.velocity, floor.velocity - below.velocity);
+            let (dashpot, inertia) = (link.dashpot * rate, link.mass * (ground + drag * velocity));
+            let shear = stories[story].force::<H>(floor, below) + dashpot;
+            let load = from_above - (shear + inertia);
             from_above = shear + link.carry * load;
-        }
-        let mut below = Wide::ZERO;
-        for (floor, link) in floors.iter_mut().zip(&self.links) {
-            vectorise_lanes_only();
-            below = floor.acceleration + link.carry * below;
-            floor.acceleration = below;
+            floors[story].acceleration = load * link.compliance;
         }
     }
 }

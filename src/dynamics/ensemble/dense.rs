@@ -2,11 +2,11 @@
 //!
 //! The degrees of freedom are the floors' displacements on a fixed base, then the foundation's sway and rocking.
 
-use super::kernel::Freedom;
+use super::kernel::{Freedom, Story};
 use super::stepping::{Pace, STABLE};
 use super::{Wide, gather, unsound};
 use crate::dynamics::lanes::vectorise_lanes_only;
-use crate::dynamics::response::Motion;
+use crate::dynamics::springs::Hysteresis;
 use crate::dynamics::{Model, story_matrix};
 use crate::outcome::Failure;
 use nalgebra::{DMatrix, DVector};
@@ -19,7 +19,7 @@ pub struct Dense {
     /// The loads of a unit ground acceleration.
     inertia: Vec<Wide>,
     /// For each of the foundation's degrees of freedom, how far it moves each floor.
-    levers: Vec<Vec<Wide>>,
+    pub levers: Vec<Vec<Wide>>,
     loads: Vec<Wide>,
 }
 
@@ -62,8 +62,8 @@ impl System {
 }
 
 impl Dense {
-    pub fn new(models: &[Model], paces: &[Pace], step: f64) -> Result<Self, Failure> {
-        let system = |(model, pace)| System::new(model, pace, step);
+    pub fn new(models: &[&Model], paces: &[&Pace], step: f64) -> Result<Self, Failure> {
+        let system = |(model, pace): (&&Model, &&Pace)| System::new(model, pace, step);
         let systems: Vec<System> =
             models.iter().zip(paces).map(system).collect::<Result<_, _>>()?;
         let size = systems[0].inertia.len();
@@ -93,15 +93,31 @@ impl Dense {
         self.loads.len()
     }
 
-    /// Sets the accelerations from the forces in the story springs.
+    /// Loads the springs and sets the accelerations.
     #[inline(always)]
-    pub fn accelerate(&mut self, ground: Wide, forces: &[Wide], freedoms: &mut [Freedom]) {
-        let size = self.loads.len();
-        for (row, (load, inertia)) in self.loads.iter_mut().zip(&self.inertia).enumerate() {
+    pub fn accelerate<H: Hysteresis>(
+        &mut self,
+        ground: Wide,
+        stories: &mut [Story],
+        freedoms: &mut [Freedom],
+    ) {
+        let (size, mut from_above) = (self.loads.len(), Wide::ZERO);
+        for row in (0..size).rev() {
             vectorise_lanes_only();
-            let force = |story: usize| forces.get(story).copied().unwrap_or(Wide::ZERO);
-            *load = force(row + 1) - force(row) - *inertia * ground;
+            let below = freedoms.get(row.wrapping_sub(1)).unwrap_or(&Freedom::REST);
+            let force = match stories.get_mut(row) {
+                Some(story) => story.force::<H>(&freedoms[row], below),
+                None => Wide::ZERO,
+            };
+            self.loads[row] = from_above - force - self.inertia[row] * ground;
+            from_above = force;
         }
+        self.solve(freedoms);
+    }
+
+    #[inline(always)]
+    fn solve(&mut self, freedoms: &mut [Freedom]) {
+        let size = self.loads.len();
         for (load, row) in self.loads.iter_mut().zip(self.stiffness.chunks_exact(size)) {
             *load -= dot(row, freedoms.iter().map(|freedom| &freedom.displacement));
         }
@@ -110,20 +126,6 @@ impl Dense {
         }
         for (freedom, row) in freedoms.iter_mut().zip(self.inverse.chunks_exact(size)) {
             freedom.acceleration = dot(row, self.loads.iter());
-        }
-    }
-
-    /// Adds the foundation's motion, which follows that of the floors in `motions`, to each floor's.
-    #[inline(always)]
-    pub fn add_foundation(&self, motions: &mut [Motion<{ super::LANES }>]) {
-        let (floors, foundation) = motions.split_at_mut(self.loads.len() - self.levers.len());
-        for (base, levers) in foundation.iter().zip(&self.levers) {
-            for (floor, &lever) in floors.iter_mut().zip(levers) {
-                vectorise_lanes_only();
-                floor.displacement += lever * base.displacement;
-                floor.velocity += lever * base.velocity;
-                floor.acceleration += lever * base.acceleration;
-            }
         }
     }
 }

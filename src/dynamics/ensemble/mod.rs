@@ -18,6 +18,7 @@ pub(super) use kernel::{Batch, integrate};
 
 use super::{Model, Request, Response, Shaking};
 use crate::outcome::Failure;
+use stepping::Pace;
 
 /// How many models advance together: two AVX-512 vectors, so that one works while the other waits on a result.
 pub const LANES: usize = 16;
@@ -29,19 +30,28 @@ fn gather<T>(items: &[T], value: impl Fn(&T) -> f64) -> Wide {
     Wide::from_fn(|lane| value(&items[lane.min(items.len() - 1)]))
 }
 
-/// The responses of up to [`LANES`] models of one structure, which share the shortest step that any of them needs.
+/// The responses of models of one structure. They run [`LANES`] at a time, each with those that need a like step.
 pub fn respond(
     models: &[Model],
     shaking: Shaking,
     request: Request,
 ) -> Result<Vec<Response>, Failure> {
-    let responses =
-        (models[0].springs.law.integrate)(Batch::new(models, shaking.step)?, shaking, request);
-    if responses.iter().all(|response| response.peaks.is_finite()) {
-        Ok(responses)
-    } else {
-        Err(unsound())
+    let paces: Vec<Pace> = models.iter().map(Pace::of).collect::<Result<_, _>>()?;
+    let mut order: Vec<usize> = (0..models.len()).collect();
+    order.sort_by(|&a, &b| paces[a].longest_step.total_cmp(&paces[b].longest_step));
+    let mut responses = vec![Response::default(); models.len()];
+    for together in order.chunks(LANES) {
+        let (models, paces): (Vec<_>, Vec<_>) =
+            together.iter().map(|&index| (&models[index], &paces[index])).unzip();
+        let batch = Batch::new(&models, &paces, shaking.step)?;
+        for (&index, response) in
+            together.iter().zip((models[0].springs.law.integrate)(batch, shaking, request))
+        {
+            responses[index] =
+                response.peaks.is_finite().then_some(response).ok_or_else(unsound)?;
+        }
     }
+    Ok(responses)
 }
 
 fn unsound() -> Failure {

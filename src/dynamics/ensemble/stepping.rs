@@ -31,7 +31,7 @@ pub struct Pace {
     pub frequencies: Vec<f64>,
     /// The highest of them with the springs alone, or a bound on it.
     highest: f64,
-    longest_step: f64,
+    pub longest_step: f64,
 }
 
 impl Pace {
@@ -71,7 +71,7 @@ impl Pace {
 }
 
 /// How many steps each of the record's is cut into.
-pub fn substeps(paces: &[Pace], record_step: f64) -> Result<usize, Failure> {
+pub fn substeps(paces: &[&Pace], record_step: f64) -> Result<usize, Failure> {
     let longest = paces.iter().map(|pace| pace.longest_step).fold(f64::INFINITY, f64::min);
     let count = (record_step / longest).ceil();
     if count <= MOST_SUBSTEPS {

@@ -95,9 +95,9 @@ impl Element {
 
     /// Tries this position, and adds the member's resistance to `forces`.
     pub fn resist(&mut self, position: &[f64], forces: &mut [f64]) {
-        let moved = self.freedoms.map(|freedom| position[freedom]);
+        let moved = |index: usize| position[self.freedoms[index]];
         let along =
-            |row: &[f64; 4]| row[0] * (moved[0] - moved[1]) + row[2] * moved[2] + row[3] * moved[3];
+            |row: &[f64; 4]| row[0] * (moved(0) - moved(1)) + row[2] * moved(2) + row[3] * moved(3);
         self.settle([along(&self.shape[0]) + self.sag, along(&self.shape[1]) - self.sag]);
         let [first, second] = self.trial.moments;
         for (index, &freedom) in self.freedoms.iter().enumerate() {
@@ -117,7 +117,8 @@ impl Element {
             let (near, far) =
                 (self.hinges[0].trial(rotations[0]), self.hinges[1].trial(rotations[1]));
             self.trial = State { rotations, moments: [near.0, far.0], bow };
-            self.slopes = [near.1, far.1].map(|slope| slope.max(LEAST_SLOPE * self.stiffness));
+            let least = LEAST_SLOPE * self.stiffness;
+            self.slopes = [near.1.max(least), far.1.max(least)];
             let excess = bow - (near.0 - far.0) * flexibility;
             if excess.abs() < 1e-12 {
                 return;
@@ -128,16 +129,16 @@ impl Element {
         }
     }
 
-    /// The stiffness on its freedoms: the tangent, or else the initial one.
-    pub fn stiffness_matrix(&self, is_tangent: bool) -> [[f64; 4]; 4] {
+    /// The entries of its stiffness by positions among its freedoms: the tangent, or else the initial one.
+    pub fn stiffness_matrix(&self, is_tangent: bool) -> impl Fn(usize, usize) -> f64 {
         let [near, far] = if is_tangent { self.slopes } else { [self.stiffness; 2] };
         let share = 1.0 / (self.stiffness + near + far);
         let (a, b, c) = (near - near * near * share, near * far * share, far - far * far * share);
         let [first, second] = &self.shape;
-        std::array::from_fn(|row| {
-            let moments = (a * first[row] + b * second[row], b * first[row] + c * second[row]);
-            std::array::from_fn(|column| moments.0 * first[column] + moments.1 * second[column])
-        })
+        move |row, column| {
+            (a * first[row] + b * second[row]) * first[column]
+                + (b * first[row] + c * second[row]) * second[column]
+        }
     }
 
     pub fn commit(&mut self) {

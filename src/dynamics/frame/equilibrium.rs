@@ -232,8 +232,7 @@ impl Equilibrium {
     fn assemble(&mut self, is_tangent: bool) {
         self.factorized.copy_from(&self.constant);
         for element in &self.elements {
-            let matrix = element.stiffness_matrix(is_tangent);
-            self.factorized.add(&element.freedoms, |row, column| matrix[row][column]);
+            self.factorized.add(&element.freedoms, element.stiffness_matrix(is_tangent));
         }
     }
 

@@ -89,6 +89,7 @@ impl Hinge {
     }
 
     /// The moment and slope on moving to this rotation from the last one committed.
+    #[inline]
     pub fn trial(&self, rotation: f64) -> (f64, f64) {
         let [forward, backward] = &self.sides;
         let (sign, ahead, behind) = if rotation >= self.rotation {

@@ -89,9 +89,8 @@ impl FrameModel<'_> {
                 if stands {
                     let is_balanced = stepper.advance(step, [before, acceleration], 0);
                     let drift = recorder.observe(
-                        Lanes([acceleration]),
-                        Lanes([velocity]),
                         &stepper.motions,
+                        &Motion::of_ground(Lanes([acceleration]), Lanes([velocity])),
                     );
                     stands = is_balanced && drift.0[0] <= self.collapse_drift;
                     if !stands {
@@ -138,7 +137,7 @@ impl FrameModel<'_> {
     fn fallen(&self, mut recorder: Recorder<1>, shaking: Shaking) -> Response {
         let floors =
             vec![Motion { drift: Lanes([self.collapse_drift]), ..Motion::REST }; self.mass.len()];
-        recorder.observe(Lanes::ZERO, Lanes::ZERO, &floors);
+        recorder.observe(&floors, &Motion::REST);
         recorder.collapse(0, &floors);
         for (sample, &ground) in shaking.acceleration.iter().enumerate() {
             recorder.end_sample(sample, ground, &floors);

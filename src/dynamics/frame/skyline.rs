@@ -57,8 +57,8 @@ impl Skyline {
                 own[at] -= dot(&own[at - shared..at], &above[end - shared..end]);
             }
             let mut pivot = diagonal[0];
-            for (entry, compliance) in own.iter_mut().zip(&self.compliances[first..]) {
-                let factor = *entry * compliance;
+            for (at, entry) in own.iter_mut().enumerate() {
+                let factor = *entry * self.compliances[first + at];
                 pivot -= *entry * factor;
                 *entry = factor;
             }
@@ -76,11 +76,10 @@ impl Skyline {
         }
         loads.iter_mut().zip(&self.compliances).for_each(|(load, compliance)| *load *= compliance);
         for (row, &first) in self.firsts.iter().enumerate().rev() {
-            let solved = loads[row];
-            loads[first..row]
-                .iter_mut()
-                .zip(row_of(row))
-                .for_each(|(load, factor)| *load -= factor * solved);
+            let (solved, factors) = (loads[row], row_of(row));
+            for (at, load) in loads[first..][..factors.len()].iter_mut().enumerate() {
+                *load -= factors[at] * solved;
+            }
         }
     }
 }
@@ -88,12 +87,14 @@ impl Skyline {
 /// Four running sums, in a fixed order, so that it can be vectorised and still give the same bits everywhere.
 #[inline(always)]
 fn dot(left: &[f64], right: &[f64]) -> f64 {
-    let ((left_fours, left_rest), (right_fours, right_rest)) =
-        (left.as_chunks::<4>(), right.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (left, right) in left_fours.iter().zip(right_fours) {
-        sums = std::array::from_fn(|lane| sums[lane] + left[lane] * right[lane]);
+    let (right, mut sums, mut at) = (&right[..left.len()], [0.0; 4], 0);
+    while at + 4 <= left.len() {
+        let (left, right) = (&left[at..at + 4], &right[at..at + 4]);
+        for lane in 0..4 {
+            sums[lane] += left[lane] * right[lane];
+        }
+        at += 4;
     }
-    let whole = (sums[0] + sums[2]) + (sums[1] + sums[3]);
-    left_rest.iter().zip(right_rest).fold(whole, |sum, (left, right)| sum + left * right)
+    (at..left.len())
+        .fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, at| sum + left[at] * right[at])
 }

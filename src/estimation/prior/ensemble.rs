@@ -33,6 +33,9 @@ const MOST_STORIES: usize = 2_000_000;
 const MOST_WORK: f64 = 1e11;
 /// Above this many models times stories, those that run together share the growth of their peaks.
 const MOST_OWN_GROWTHS: usize = 25_000;
+/// The more models are handed over together, the better they sort by step; but the threads need enough jobs.
+const MOST_TOGETHER: usize = 256;
+const LEAST_JOBS: usize = 16;
 const NOTABLE_COLLAPSE: f64 = 0.001;
 
 fn models(structure: &Structure, options: &Fields) -> usize {
@@ -100,7 +103,12 @@ impl Ensemble {
         let (stories, length) = (problem.heights.len(), shaking.acceleration.len());
         let most =
             (MOST_WORK / ((stories + MEMBER_WORK * members(structure)) * length) as f64) as usize;
-        let together = if structure.frame.is_some() { 1 } else { LANES };
+        let together = match structure.frame {
+            Some(_) => 1,
+            // Histories take too much memory to hold many at once.
+            None if !levels.is_empty() => LANES,
+            None => (count / LEAST_JOBS).clamp(1, MOST_TOGETHER).next_multiple_of(LANES),
+        };
         if count > most {
             return Err(Failure::new(
                 format!(
