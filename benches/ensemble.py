@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +48,9 @@ def run_rtle(binary: str, spread: float) -> tuple[float, Array]:
             sensor ground {{ level = 0, record = "{RECORD}", channel = "level0", unit = m/s^2 }}
             estimator main {{ method = prior(models = {MODELS if spread else 1}) }}""")
         run = measure([binary, "run", scenario, "--json", "--threads", "1"])
-    return run.cpu_seconds, np.array([story["p50"] for story in json.loads(run.output)["estimates"]["main"]["x"]["drift"]])
+    return run.cpu_seconds, np.array(
+        [story["p50"] for story in json.loads(run.output)["estimates"]["main"]["x"]["drift"]]
+    )
 
 
 def draw(count: int, spread: float) -> Array:
@@ -202,7 +205,7 @@ def main(binary: str, peers: list[str]) -> None:
             continue
         peer, rows = {"c": c_peer, "numba": numba_peer, "jax": jax_peer}[name](), draw(MODELS, 0.1)
         require_agreement(name, peer(draw(1, 0.0), ground)[0, 0], single, 1e-6)
-        taken, peaks = min((timed(lambda: peer(rows, ground)) for _ in range(2)), key=lambda run: run[0])
+        taken, peaks = min((timed(partial(peer, rows, ground)) for _ in range(2)), key=lambda run: run[0])
         require_agreement(name, np.median(peaks[:, 0], axis=0), medians, 0.02)
         print(f"| {name} | {taken:.3f} | {taken / seconds:.1f} |")
 

@@ -10,13 +10,15 @@ mod responses;
 pub use fields::{BUILDING, PROPERTIES, X, Y, joined};
 
 use super::{Block, Blocks, Checker, codes};
+use crate::dynamics::Model;
+use crate::dynamics::springs::Law;
 use crate::ir::Direction;
 use crate::ir::building::{Building, Structure};
 use crate::schema::{BlockKind, Fields, Series};
 use crate::source::{Code, Diagnostic};
 use fields::MOST_STORIES;
 use library::Library;
-use properties::Properties;
+use properties::{Properties, lacks_strength};
 use std::sync::Arc;
 
 pub static BLOCKS: &[&BlockKind] = &[&BUILDING, &frame::FRAME];
@@ -28,13 +30,9 @@ pub const CODES: &[Code] = &[
     responses::RESPONSE_TABLE,
 ];
 
-/// Fields that stand for each other, so that one given later replaces them all.
-const ALTERNATIVES: &[[&str; 2]] = &[
-    ["mass", "weight"],
-    ["stiffness", "period"],
-    ["stiffness", "profile"],
-    ["spring", "yield_drift"],
-];
+/// Fields that stand for each other, so that either replaces the other of an earlier layer.
+const ALTERNATIVES: [[&str; 2]; 3] =
+    [["mass", "weight"], ["stiffness", "period"], ["stiffness", "profile"]];
 
 pub fn check(checker: &mut Checker, blocks: &Blocks) -> Option<Building> {
     let Some(block) = blocks.first(&BUILDING) else {
@@ -72,28 +70,20 @@ fn assemble(checker: &mut Checker, blocks: &Blocks, layers: &[&Block]) -> Option
     let frames = frame::blocks(checker, blocks);
     let differs = frames.iter().any(Option::is_some)
         || layers.iter().any(|layer| !layer.children.0.is_empty());
-    let [x, y] = [(Direction::X, &X, frames[0]), (Direction::Y, &Y, frames[1])].map(
-        |(direction, kind, frame)| {
-            let name = &block.name.text;
-            let label = if differs { format!("{name}.{}", kind.name) } else { name.clone() };
-            let written = layers
-                .iter()
-                .flat_map(|layer| std::iter::once(*layer).chain(layer.children.first(kind)));
-            let fields =
-                written.fold(Fields { place: block.fields.place, ..Fields::default() }, overlay);
-            let (listed, library) =
-                (checker.defaults.len(), Library::new("building", &label, heights.len()));
-            let structure = structure(
-                Properties { checker, fields: &fields, heights: &heights, library },
-                frame,
-                &floors,
-            );
-            if differs && frame.is_none() && !is_shaken(blocks, direction) {
-                checker.defaults.truncate(listed);
-            }
-            structure
-        },
-    );
+    let mut along = |direction: Direction, kind: &'static BlockKind, frame: Option<&Block>| {
+        let name = &block.name.text;
+        let label = if differs { format!("{name}.{}", kind.name) } else { name.clone() };
+        let (fields, listed) = (overlaid(layers, kind), checker.defaults.len());
+        let library = Library::new("building", &label, heights.len());
+        let properties = Properties { checker, fields: &fields, heights: &heights, library };
+        let structure = structure(properties, frame, &floors);
+        if differs && frame.is_none() && !is_shaken(blocks, direction) {
+            checker.defaults.truncate(listed);
+        }
+        // The error stops the run, but a stand-in lets sensors and inventories be checked against the stories.
+        structure.or_else(|| (frame.is_none() && checker.has_errors()).then(|| stand_in(&heights)))
+    };
+    let (x, y) = (along(Direction::X, &X, frames[0]), along(Direction::Y, &Y, frames[1]));
     Some(Building {
         name: block.name.text.clone(),
         heights,
@@ -126,6 +116,11 @@ fn structure(
     plausibility::structure(checker, fields, &structure, heights).map(|()| structure)
 }
 
+fn stand_in(heights: &[f64]) -> Structure {
+    let ones = vec![1.0; heights.len()];
+    Structure::known(&Model::shear(heights, &ones, &ones, 0.05))
+}
+
 /// Whether a sensor or a motion lies along this direction; with none at all, x is the one reported.
 fn is_shaken(blocks: &Blocks, direction: Direction) -> bool {
     let mut named = blocks.0.iter().filter_map(|block| block.fields.choice("direction")).peekable();
@@ -136,17 +131,24 @@ fn is_shaken(blocks: &Blocks, direction: Direction) -> bool {
     }
 }
 
-fn overlay(mut fields: Fields, layer: &Block) -> Fields {
-    for &[first, second] in ALTERNATIVES {
-        if layer.fields.is_given(first) {
-            fields.entries.remove(second);
+/// The fields of each layer in turn, and of its block of this `kind`, over those before.
+fn overlaid(layers: &[&Block], kind: &BlockKind) -> Fields {
+    let mut fields = Fields { place: layers[0].fields.place, ..Fields::default() };
+    for layer in
+        layers.iter().flat_map(|layer| std::iter::once(*layer).chain(layer.children.first(kind)))
+    {
+        let both_ways =
+            ALTERNATIVES.into_iter().flat_map(|[first, second]| [[first, second], [second, first]]);
+        for [_, replaced] in both_ways.filter(|[given, _]| layer.fields.is_given(given)) {
+            fields.entries.remove(replaced);
         }
-        // A yield drift replaces only the strength of the spring before it.
-        if layer.fields.is_given(second) && first != "spring" {
-            fields.entries.remove(first);
+        if layer.fields.call("spring").is_some_and(|(name, arguments)| {
+            Law::named(name).is_some_and(|law| !lacks_strength(law, arguments))
+        }) {
+            fields.entries.remove("yield_drift");
         }
+        fields.entries.extend(layer.fields.entries.clone());
     }
-    fields.entries.extend(layer.fields.entries.clone());
     fields
 }
 

@@ -18,6 +18,11 @@ pub struct Properties<'a, 'c> {
     pub library: Library,
 }
 
+/// Whether the spring has a strength that its arguments leave to the yield drift.
+pub fn lacks_strength(law: &Law, arguments: &Fields) -> bool {
+    law.index_of("strength").is_some() && !arguments.is_given("strength")
+}
+
 impl Properties<'_, '_> {
     pub fn structure(&mut self) -> Option<Structure> {
         let pairs = [("mass", "weight"), ("stiffness", "period"), ("stiffness", "profile")];
@@ -239,8 +244,7 @@ impl Properties<'_, '_> {
     }
 
     fn yield_drift(&mut self, law: &Law, arguments: &Fields) -> Option<Option<Vec<Uncertain>>> {
-        let lacks_strength = law.index_of("strength").is_some() && !arguments.is_given("strength");
-        match (lacks_strength, self.fields.is_given("yield_drift")) {
+        match (lacks_strength(law, arguments), self.fields.is_given("yield_drift")) {
             (true, true) => self.by_story(self.fields, "yield_drift").map(Some),
             (true, false) => self.default_ratio("yield_drift").map(Some),
             (false, false) => Some(None),

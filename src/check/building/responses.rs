@@ -66,7 +66,10 @@ fn read(table: &Table, stories: usize, members: &[Member]) -> Result<Responses, 
     let first =
         table.rows.iter().position(|row| row.cells.iter().any(|cell| split(cell).0 == "drift1"));
     let first = first.ok_or_else(|| {
-        ("no column is headed `drift 1`".into(), RESPONSE_TABLE.explanation.into())
+        (
+            "no column is headed `drift 1`".into(),
+            "head the columns `drift 1`, `drift 2` and so on, above one row for each model".into(),
+        )
     })?;
     let mut reader = Reader::new(table, &table.rows[first])?;
     let numbered = |quantity: &str, from: usize| {

@@ -36,6 +36,8 @@ const MOST_OWN_GROWTHS: usize = 25_000;
 /// The more models are handed over together, the better they sort by step; but the threads need enough jobs.
 const MOST_TOGETHER: usize = 256;
 const LEAST_JOBS: usize = 16;
+/// Levels times samples of history that one thread holds at once.
+const MOST_HISTORY: usize = 8_000_000;
 const NOTABLE_COLLAPSE: f64 = 0.001;
 
 fn models(structure: &Structure, options: &Fields) -> usize {
@@ -106,7 +108,7 @@ impl Ensemble {
         let together = match structure.frame {
             Some(_) => 1,
             // Histories take too much memory to hold many at once.
-            None if !levels.is_empty() => LANES,
+            None if !levels.is_empty() => (MOST_HISTORY / (levels.len() * length)).clamp(1, LANES),
             None => (count / LEAST_JOBS).clamp(1, MOST_TOGETHER).next_multiple_of(LANES),
         };
         if count > most {
@@ -175,13 +177,11 @@ impl Ensemble {
             1 => format!("One model {source} was taken as it is."),
             count => format!("{count} models {source} {what}."),
         };
+        let size = problem.heights.len() * problem.observations.samples();
+        let has_histories = structure.responses.is_none() && size <= MOST_HISTORY;
         Ok(Estimate {
             warnings: Vec::from_iter(collapse_warning(&self.samples)),
-            histories: if structure.responses.is_some() {
-                None
-            } else {
-                Some(self.histories(problem)?)
-            },
+            histories: has_histories.then(|| self.histories(problem)).transpose()?,
             samples: self.samples,
             draws: self.draws,
             approach: Some(approach),

@@ -36,6 +36,7 @@ pub const MECHANISM: Code = Code {
     explanation: "The frame can move with nothing to resist it, or its resistance to sway is less than the P-delta effect of its own weight.",
 };
 
+const MOST_STORIES: usize = 60;
 /// Stories times column lines.
 const MOST_JOINTS: usize = 1200;
 
@@ -121,11 +122,14 @@ fn outline(
 ) -> Option<Geometry> {
     let fields = &block.fields;
     let (bays, count) = (fields.numbers("bays")?, fields.count("count")?);
-    if !(1..=MOST_BAYS).contains(&bays.len()) || stories * (bays.len() + 1) > MOST_JOINTS {
+    if !(1..=MOST_BAYS).contains(&bays.len())
+        || stories > MOST_STORIES
+        || stories * (bays.len() + 1) > MOST_JOINTS
+    {
         return checker.fail(
             Diagnostic::error(
                 codes::LIMIT,
-                format!("a frame has from 1 to {MOST_BAYS} bays, and at most {MOST_JOINTS} joints"),
+                format!("a frame has from 1 to {MOST_BAYS} bays, and at most {MOST_STORIES} stories and {MOST_JOINTS} joints"),
             )
             .at(
                 fields.place_of("bays"),
