@@ -8,14 +8,6 @@ pub use crate::estimation::identification::{
     Change, Course, Identified, RecordedMode, Resolution, Track,
 };
 
-pub type IdentifiedReport = Identified;
-
-impl IdentifiedReport {
-    pub fn new(identified: &Identified) -> Self {
-        identified.clone()
-    }
-}
-
 /// The identified building as `ESTIMATOR_baseline.rtle`, for a later scenario to `use`; `None` if nothing was
 /// identified.
 pub fn baseline(

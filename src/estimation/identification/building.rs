@@ -4,7 +4,7 @@ use super::chain::{Chain, Degradation, Demand, Link, Scaled};
 use super::filter::Extent;
 use super::findings::summaries;
 use super::gaussian::{Gaussian, paired_scores};
-use super::iteration::Fit;
+use super::iteration::{Fit, poor_fit};
 use super::{Change, Equivalent, Identification, Identified, Linearisation, Parameter, Resolution};
 use super::{
     RecordedMode, Role, Schedule, Track, anchored_histories, band_remark, building_readings,
@@ -28,10 +28,14 @@ const MOST_JOINT_STORIES: usize = 60;
 const DAMPING_DOUBT: f64 = 0.5;
 /// The share of the height over which the smooth part of the doubt in stiffness is correlated.
 const SMOOTH_SHARE: f64 = 0.2;
+/// A single story's share of the added variance.
+const OWN_SHARE: f64 = 0.25;
 /// A logarithm cannot start from no damping at all.
 const LEAST_DAMPING: f64 = 0.002;
-/// The error of a drift that records give directly, from their noise and filtering.
-const RECORD_SCATTER: f64 = 0.05;
+/// The error of a drift that the filter's covariance leaves out: that of the records' noise and filtering, and a
+/// share of the misfit, since a yielding building has slow drifts that no record shows.
+const RECORD_SCATTER: f64 = 0.03;
+const MISFIT_SCATTER: f64 = 0.15;
 /// The most that a peak's logarithm may scatter: beyond it, the linearisation means nothing.
 const WIDEST_SCATTER: f64 = 0.7;
 
@@ -54,8 +58,8 @@ pub const OPTIONS: &[Field] = &[
         "doubt",
         Kind::FRACTION,
         "30%",
-        "The logarithmic standard deviation added to the declared stiffness, for each story and again for all \
-         together, so that even a stiffness declared as exact is identified.",
+        "The logarithmic standard deviation added to the declared stiffness, so that even an exact one is \
+         identified: once for the whole, once for a smooth change with height, and half of it for each story.",
     ),
     Field::defaulted("iterations", Kind::Whole(1, 50), "8", "The most passes through the record."),
     Field::defaulted(
@@ -224,14 +228,14 @@ impl Declared {
         };
         let [doubt, rough] =
             [options.number("doubt").unwrap_or(0.0), DAMPING_DOUBT].map(|doubt| doubt * doubt);
-        prior.widen(&having(Role::Stiffness)[..stories], 0.25 * doubt, doubt);
+        prior.widen(&having(Role::Stiffness)[..stories], OWN_SHARE * doubt, doubt);
         for (row, column) in
             (0..stories).flat_map(|row| (0..stories).map(move |column| (row, column)))
         {
             let distance = row.abs_diff(column) as f64 / (SMOOTH_SHARE * stories as f64);
             prior.covariance[(row, column)] += doubt * libm::exp(-0.5 * distance * distance);
         }
-        prior.widen(&having(Role::Damping), 0.25 * rough, rough);
+        prior.widen(&having(Role::Damping), OWN_SHARE * rough, rough);
         prior.widen(&having(Role::Law), rough, 0.0);
         prior.make_regular();
         let readings = building_readings(problem, modes, self.median.periods()[0]);
@@ -295,7 +299,10 @@ pub fn estimate(
         let mut sample = scattered(&estimate.samples[0], problem, &fit, scores);
         if !is_decoupled {
             sample.drift.iter_mut().for_each(|drift| {
-                *drift *= libm::exp(RECORD_SCATTER * standard_normal(&mut stream))
+                *drift *= libm::exp(
+                    (RECORD_SCATTER + MISFIT_SCATTER * fit.misfit.min(1.0))
+                        * standard_normal(&mut stream),
+                )
             });
         }
         sample.stiffness = task.chain.stiffness(parameters, &fit.end().reach);
@@ -316,6 +323,7 @@ pub fn estimate(
     estimate
         .warnings
         .extend(fit.warnings.iter().cloned().chain(identified.resolution.warning(&task)));
+    estimate.warnings.extend(identified.misfit.filter(|_| model != "varying").and_then(poor_fit));
     let form = if is_decoupled {
         "story by story, on floors completed by the spline"
     } else {

@@ -6,6 +6,7 @@
 use super::chain::{Chain, Link, Scaled};
 use super::filter::Extent;
 use super::gaussian::{Gaussian, paired_scores};
+use super::iteration::poor_fit;
 use super::{Band, Identification, Parameter, Readings, Resolution, Role, Schedule, Track};
 use crate::dynamics::soil::{Layer, Profile};
 use crate::ir::soil::Soil;
@@ -138,7 +139,7 @@ pub fn identify(
 ) -> Result<IdentifiedColumn, Failure> {
     let declared = soil.median();
     let schedule = Schedule {
-        passes: 8,
+        passes: 5,
         weight: 100.0,
         walk: soil.walk.map(|walk| 2.0 * walk),
         last: Extent::Record,
@@ -160,19 +161,21 @@ pub fn identify(
                 .collect()
         })
     });
-    let resolution = Resolution::new(&task, &fit.constant);
+    let (resolution, matched) =
+        (Resolution::new(&task, &fit.constant), task.matched(&fit.constant));
+    let misfit = task.misfit(&matched.mean);
+    let doubts = [poor_fit(misfit), resolution.warning(&task)].into_iter().flatten();
     Ok(IdentifiedColumn {
-        median: with_parameters(&declared, fit.constant.mean.as_slice()),
-        samples: fit
-            .constant
+        median: with_parameters(&declared, matched.mean.as_slice()),
+        samples: matched
             .values(&scores)
             .iter()
             .map(|sample| with_parameters(&declared, sample))
             .collect(),
         passes: fit.passes,
-        misfit: fit.misfit,
+        misfit,
         log_evidence: fit.log_evidence,
-        warnings: fit.warnings.into_iter().chain(resolution.warning(&task)).collect(),
+        warnings: fit.warnings.into_iter().chain(doubts).collect(),
         resolution,
         track,
     })

@@ -16,6 +16,10 @@ use crate::records::Motion;
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
+/// Where the band ends over the first frequency, if the spline completes any floor: it misses the higher modes'
+/// inertia, and so the shears.
+const TWO_MODES: f64 = 4.0;
+
 /// A few stories may be too stiff for their drift to stand out of the noise; more than a quarter is a failure.
 ///
 /// Gives the parameters of `whole`, the joint task. `spline` takes the sensors to levels 0..n.
@@ -38,6 +42,10 @@ pub fn solve(
     let velocity = from_sensors(&deformation, |motion| &motion.velocity);
     let acceleration = from_sensors(&deformation, |motion| &motion.acceleration);
     let shear = story_shears(&median.mass, &from_sensors(spline, |motion| &motion.acceleration));
+    let mut band = whole.readings.band;
+    if problem.observations.channels.len() <= stories {
+        band.highest = band.highest.min(TWO_MODES / band.period);
+    }
     let of_story = |story: usize| {
         let pairs = shear[story].iter().zip(&acceleration[story]);
         let still = vec![0.0; shear[story].len()];
@@ -49,8 +57,7 @@ pub fn solve(
         };
         let (displacement, velocity) = (displacement[story].clone(), velocity[story].clone());
         let top = Motion { displacement, velocity, ..Motion::default() };
-        let readings =
-            Readings::new(problem.observations.step, &base, &[(0, &top)], whole.readings.band);
+        let readings = Readings::new(problem.observations.step, &base, &[(0, &top)], band);
         oscillator(whole, story, readings).solve(schedule, &|_| ())
     };
     let fits: Vec<Result<Fit, Failure>> = (0..stories).into_par_iter().map(of_story).collect();
@@ -132,7 +139,6 @@ fn joined(problem: &Problem, whole: &Identification, fits: &[(usize, &Fit)]) -> 
     };
     let mut warnings: Vec<_> =
         fits.iter().flat_map(|(_, fit)| fit.warnings.iter().cloned()).collect();
-    warnings.retain(|warning| warning.code == "not_converged");
     warnings.truncate(1);
     Fit {
         constant: join(&|fit| &fit.constant),

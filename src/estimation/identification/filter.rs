@@ -2,7 +2,7 @@
 
 use super::chain::{Block, Chain, DEMANDS, Demand, WIDTH};
 use super::gaussian::{Gaussian, add_outer_products, square_root};
-use super::readings::{Noise, Readings, count_to_share};
+use super::readings::{Noise, Readings, across, count_to_share, spans};
 use super::{Identification, Role, newmark};
 use crate::outcome::Failure;
 use crate::signal::dot;
@@ -15,6 +15,14 @@ const OUTLIER: f64 = 3.0;
 const MOMENTS: usize = 200;
 /// The share of the response's energy that makes the strong motion.
 const STRONG_SHARE: f64 = 0.99;
+/// A model's own error is the same in every cycle, so no record counts for more independent instants than this.
+const MOST_INDEPENDENT: f64 = 25.0;
+/// How much less a deformation counts than its rate where parameters walk. Filtering smears a permanent offset over
+/// the seconds before it, and a model that is free to do so would explain that as softness.
+const SLOW_DISCOUNT: f64 = 30.0;
+/// A filter's predictions are judged over stretches of this many periods, if they have this share of the
+/// strongest one's energy.
+const STRETCH: (f64, f64) = (4.0, 0.01);
 /// The most by which a quiet stretch counts less toward constant parameters.
 const QUIETEST: f64 = 100.0;
 /// A stiffness has run away once it is this factor from the declared one, and six standard deviations.
@@ -83,7 +91,7 @@ pub struct Pass {
     pub log_likelihood: f64,
     /// What this pass's errors say that [`Settings::redundancy`] is.
     pub redundancy: f64,
-    /// The root mean square error of the velocities predicted one instant ahead, over that of the readings.
+    /// The error of the rates predicted one instant ahead over their size, in the stretch where that is least.
     pub miss: f64,
     pub response: Response,
 }
@@ -139,7 +147,8 @@ struct Filter<'a> {
     caution: f64,
     /// `[reading][instant]`, each over its standard deviation.
     errors: Vec<Vec<f64>>,
-    squared_miss: f64,
+    /// At each instant, the squared errors of the rates as they were predicted.
+    misses: Vec<f64>,
     log_likelihood: f64,
     response: Response,
 }
@@ -148,7 +157,7 @@ pub fn run(task: &Identification, settings: &Settings) -> Result<Pass, Failure> 
     let readings = &task.readings;
     let mut filter = Filter::new(task, settings);
     let mut moments = Vec::new();
-    let (mut instants, sensors) = (readings.instants(), readings.nodes.len());
+    let mut instants = readings.instants();
     if settings.extent == Extent::StrongMotion {
         instants =
             instants.min(count_to_share(readings.intensity.iter().copied(), STRONG_SHARE) + 1);
@@ -161,16 +170,30 @@ pub fn run(task: &Identification, settings: &Settings) -> Result<Pass, Failure> 
         }
         filter.predict(instant);
     }
-    let energy: f64 = readings.series[sensors..].iter().map(|series| dot(series, series)).sum();
     let lags =
         ((2.0 * readings.band.period / readings.interval()) as usize).min(instants / 20).min(400);
+    let least = readings.intensity.iter().map(|intensity| intensity.min(1.0)).sum::<f64>()
+        / MOST_INDEPENDENT;
     Ok(Pass {
         moments,
         log_likelihood: filter.log_likelihood,
-        redundancy: redundancy(&filter.errors, lags),
-        miss: (filter.squared_miss / energy).sqrt(),
+        redundancy: redundancy(&filter.errors, lags).max(least),
+        miss: least_miss(readings, &filter.misses),
         response: filter.response,
     })
+}
+
+fn least_miss(readings: &Readings, misses: &[f64]) -> f64 {
+    let length = (STRETCH.0 * readings.band.period / readings.interval()).ceil() as usize;
+    let of_stretch = |(index, misses): (usize, &[f64])| {
+        let rates = readings.series[readings.nodes.len()..].iter();
+        let parts = rates.map(|series| &series[index * length..][..misses.len()]);
+        (misses.iter().sum::<f64>(), parts.map(|part| dot(part, part)).sum::<f64>())
+    };
+    let stretches: Vec<(f64, f64)> = misses.chunks(length).enumerate().map(of_stretch).collect();
+    let strongest = stretches.iter().map(|(_, energy)| *energy).fold(0.0, f64::max);
+    let strong = stretches.iter().filter(|(_, energy)| *energy > STRETCH.1 * strongest);
+    strong.map(|(miss, energy)| (miss / energy).sqrt()).fold(f64::INFINITY, f64::min)
 }
 
 /// By how much correlated errors inflate the variance of a fit to a signal like them: Bartlett's sum of squared
@@ -186,7 +209,7 @@ fn redundancy(errors: &[Vec<f64>], lags: usize) -> f64 {
     let in_time =
         mean(&|own| 1.0 + 2.0 * (1..=lags).map(|lag| squared(own, own, lag)).sum::<f64>());
     let across = mean(&|own| (0..errors.len()).map(|other| squared(own, other, 0)).sum());
-    in_time * across.max(1.0) * 1.0
+    in_time * across.max(1.0)
 }
 
 impl<'a> Filter<'a> {
@@ -207,7 +230,7 @@ impl<'a> Filter<'a> {
             reach,
             caution: Self::caution(task, settings, 0),
             errors: vec![Vec::new(); task.readings.series.len()],
-            squared_miss: 0.0,
+            misses: Vec::new(),
             log_likelihood: 0.0,
             response: Response {
                 series: vec![Vec::new(); demands],
@@ -244,27 +267,29 @@ impl<'a> Filter<'a> {
     fn update(&mut self, instant: usize) {
         let Identification { chain, readings, .. } = self.task;
         let (sensors, caution) = (readings.nodes.len(), self.caution);
-        let state_of = |reading: usize| {
-            chain.parameters
-                + reading / sensors * chain.links.len()
-                + readings.nodes[reading % sensors]
+        let first_of = |reading: usize| chain.parameters + reading / sensors * chain.links.len();
+        let spans: Vec<_> = spans(&readings.nodes).collect();
+        let error_of = |mean: &DVector<f64>, reading: usize| {
+            readings.series[reading][instant]
+                - across(&spans[reading % sensors], |node| mean[first_of(reading) + node])
         };
-        for reading in sensors..2 * sensors {
-            let miss = readings.series[reading][instant] - self.mean[state_of(reading)];
-            self.squared_miss += miss * miss;
-        }
-        for (reading, series) in readings.series.iter().enumerate() {
-            let state = state_of(reading);
+        let misses = (sensors..2 * sensors).map(|reading| error_of(&self.mean, reading));
+        self.misses.push(misses.map(|miss| miss * miss).sum());
+        for reading in 0..2 * sensors {
+            let (span, first) = (&spans[reading % sensors], first_of(reading));
             let shared = DVector::from_fn(self.mean.len(), |row, _| {
-                self.covariance[(row.max(state), row.min(state))]
+                across(span, |node| self.covariance[(row.max(first + node), row.min(first + node))])
             });
-            let error = series[instant] - self.mean[state];
-            let variance = shared[state].max(0.0) / caution + self.noise.variance[reading];
+            let (error, own) =
+                (error_of(&self.mean, reading), across(span, |node| shared[first + node]));
+            let variance = own.max(0.0) / caution + self.noise.variance[reading];
             let surprise = error * error / variance;
             self.log_likelihood -= 0.5 * (surprise + libm::log(TAU * variance));
             self.errors[reading].push((error / variance.sqrt()).clamp(-OUTLIER, OUTLIER));
             self.noise.learn(reading, instant, surprise);
-            let trusted = variance * caution * (surprise / (OUTLIER * OUTLIER)).max(1.0);
+            let is_slow = reading < sensors && self.settings.walk.is_some();
+            let discount = if is_slow { SLOW_DISCOUNT } else { 1.0 };
+            let trusted = discount * variance * caution * (surprise / (OUTLIER * OUTLIER)).max(1.0);
             self.mean.axpy(error / trusted, &shared, 1.0);
             add_outer_products(&mut self.covariance, -1.0 / trusted, shared.as_slice());
         }
@@ -337,7 +362,7 @@ impl<'a> Filter<'a> {
         self.covariance.fill(0.0);
         add_outer_products(&mut self.covariance, 1.0, root.as_slice());
         // At this size, the readings correct the motion within about a radian of the first mode.
-        self.disturb(true, (1.0 * TAU * readings.interval() / readings.band.period).min(1.0));
+        self.disturb(true, (TAU * readings.interval() / readings.band.period).min(1.0));
         if let Some(walk) = self.settings.walk {
             let mut parameters = self.covariance.view_mut((0, 0), walk.shape());
             parameters += walk * readings.interval();

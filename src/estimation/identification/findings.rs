@@ -184,10 +184,9 @@ impl Resolution {
         let mut groups: Vec<Vec<usize>> = Vec::new();
         for &index in &free {
             let is_tied = |&other: &usize| {
-                let correlation = |of: &Gaussian| {
-                    of.covariance[(index, other)].abs() / (of.std(index) * of.std(other))
-                };
-                correlation(posterior) > CONFOUNDED && correlation(&task.prior) < 0.999
+                let shared = posterior.covariance[(index, other)].abs();
+                shared > CONFOUNDED * posterior.std(index) * posterior.std(other)
+                    && !task.prior.are_tied(index, other)
             };
             let (tied, apart): (Vec<_>, Vec<_>) =
                 groups.into_iter().partition(|group| group.iter().any(is_tied));

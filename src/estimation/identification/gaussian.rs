@@ -42,6 +42,11 @@ impl Gaussian {
         self.covariance[(variable, variable)].max(0.0).sqrt()
     }
 
+    /// Whether two variables can only move together.
+    pub fn are_tied(&self, first: usize, second: usize) -> bool {
+        self.covariance[(first, second)].abs() > 0.999 * self.std(first) * self.std(second)
+    }
+
     pub fn precision(&self) -> Option<DMatrix<f64>> {
         Some(self.covariance.clone().cholesky()?.inverse())
     }

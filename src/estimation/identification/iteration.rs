@@ -3,7 +3,7 @@
 use super::chain::{Block, WIDTH};
 use super::filter::{self, Extent, Moment, Pass, Response, Settings};
 use super::gaussian::Gaussian;
-use super::{Identification, Role, diverged, newmark};
+use super::{Identification, Role, across, diverged, newmark, spans};
 use crate::outcome::{Failure, Warning};
 use nalgebra::{DMatrix, DVector};
 
@@ -12,10 +12,10 @@ const TRIALS: usize = 6 * WIDTH;
 const TRIAL_RANGE: f64 = 3.0;
 const SIZE_WEIGHT: f64 = 0.03;
 /// The passes have settled once no stiffness moves by more than this many standard deviations, or this share.
-const SETTLED_SCORE: f64 = 0.5;
+const SETTLED_SCORE: f64 = 1.0;
 const SETTLED_SHARE: f64 = 0.003;
-/// A filter that cannot predict the next reading better than this has lost the records.
-const LOST: f64 = 0.8;
+/// A filter has lost the records if it misses them by both these shares: one instant ahead, and under the base alone.
+const LOST: [f64; 2] = [0.7, 0.95];
 const POOR_FIT: f64 = 0.6;
 
 #[derive(Debug, Clone, Copy)]
@@ -102,7 +102,7 @@ impl Identification {
                 let mut fit = self.constant_fit(&start, pass, posterior, passes)?;
                 match schedule.walk {
                     Some(walk) => self.follow(&mut fit, walk, redundancy, schedule.last)?,
-                    None => fit.warnings = doubts(&fit, settled || steady),
+                    None => fit.warnings.extend((!settled && !steady).then(|| unsettled(passes))),
                 }
                 return Ok(fit);
             }
@@ -121,6 +121,37 @@ impl Identification {
         Ok(pass.end().parameters.mean.clone())
     }
 
+    /// The error of a model's velocities under the base record alone, over the readings' size.
+    pub fn misfit(&self, parameters: &DVector<f64>) -> f64 {
+        let [cross, own] = self.agreement(std::slice::from_ref(parameters), true)[0];
+        (1.0 - 2.0 * cross + own).abs().sqrt()
+    }
+
+    /// The parameters with the common factor on stiffness that best gives the recorded deformations from the base
+    /// record alone. Half the shift is added to their doubt.
+    ///
+    /// A filter trusts the strongest cycles least, since its errors are largest there. In a material that softens,
+    /// that leaves it too stiff for the very cycles that set the peaks.
+    pub fn matched(&self, found: &Gaussian) -> Gaussian {
+        let mut best = found.mean.clone();
+        for spacing in [0.08, 0.02, 0.005] {
+            let trial = |lane: usize| {
+                let (mut moved, shift) =
+                    (best.clone(), spacing * (lane as f64 - 0.5 * WIDTH as f64));
+                self.free(Role::Stiffness).into_iter().for_each(|index| moved[index] += shift);
+                moved
+            };
+            let trials: Vec<DVector<f64>> = (0..WIDTH).map(trial).collect();
+            let errors =
+                self.agreement(&trials, false).into_iter().map(|[cross, own]| own - 2.0 * cross);
+            if let Some((_, closest)) = errors.zip(trials).min_by(|a, b| a.0.total_cmp(&b.0)) {
+                best = closest;
+            }
+        }
+        let shift = (&best - &found.mean) * 0.5;
+        Gaussian { mean: best, covariance: &found.covariance + &shift * shift.transpose() }
+    }
+
     fn has_settled(&self, before: &DVector<f64>, now: &Gaussian) -> bool {
         self.free(Role::Stiffness).into_iter().all(|index| {
             (now.mean[index] - before[index]).abs()
@@ -135,8 +166,10 @@ impl Identification {
         posterior: Gaussian,
         passes: usize,
     ) -> Result<Fit, Failure> {
-        if pass.miss.is_nan() || pass.miss > LOST {
-            let cause = "it predicts the next reading hardly better than no model does";
+        let misfit = self.misfit(&posterior.mean);
+        let follows = pass.miss < LOST[0] || misfit < LOST[1];
+        if !follows {
+            let cause = "its model predicts the records hardly better than none does";
             return Err(diverged("over the whole record", cause));
         }
         // Bayes's rule at one point swaps the pass's start for the prior.
@@ -145,9 +178,8 @@ impl Identification {
         let swap = density(&self.prior)? - density(&posterior)? - density(start)?
             + density(&pass.end().parameters)?;
         pass.moments.iter_mut().for_each(|moment| moment.parameters = posterior.clone());
-        let [cross, own] = self.agreement(std::slice::from_ref(&posterior.mean))[0];
         Ok(Fit {
-            misfit: (1.0 - 2.0 * cross + own).max(0.0).sqrt(),
+            misfit,
             constant: posterior,
             moments: pass.moments,
             log_evidence: pass.log_likelihood + swap,
@@ -167,11 +199,18 @@ impl Identification {
     ) -> Result<(), Failure> {
         let mut gained =
             Gaussian { covariance: &self.prior.covariance * 0.0, ..self.prior.clone() };
-        for role in [Role::Stiffness, Role::Damping] {
-            gained.widen(&self.free(role), walk * walk, walk * walk);
+        // Each parameter takes a step of its own and a common one. Those declared as one factor share both.
+        for free in [Role::Stiffness, Role::Damping].map(|role| self.free(role)) {
+            for (row, column) in
+                free.iter().flat_map(|&row| free.iter().map(move |&column| (row, column)))
+            {
+                let steps = if self.prior.are_tied(row, column) { 2.0 } else { 1.0 };
+                gained.covariance[(row, column)] = steps * walk * walk;
+            }
         }
         let mut start = Gaussian { mean: fit.constant.mean.clone(), ..self.prior.clone() };
-        let mut redundancy = libm::pow(redundancy, 0.5);
+        // The walk itself takes up slowly changing errors, so only part of their redundancy remains.
+        let mut redundancy = redundancy.sqrt();
         for extent in [Extent::Record, last] {
             let walk = Some(&gained.covariance);
             let pass = filter::run(self, &Settings { start: &start, redundancy, walk, extent })?;
@@ -181,7 +220,7 @@ impl Identification {
             fit.log_evidence =
                 pass.log_likelihood + swap.map_or(0.0, |(prior, start)| prior - start);
             (fit.response, fit.passes) = (pass.response, fit.passes + 1);
-            (start.mean, redundancy) = (first.clone(), libm::pow(pass.redundancy, 0.5));
+            (start.mean, redundancy) = (first.clone(), pass.redundancy.sqrt());
         }
         Ok(())
     }
@@ -205,18 +244,18 @@ impl Identification {
         // The size of the response depends on the unknown damping, so it only breaks ties.
         let likeness =
             |[cross, own]: [f64; 2]| cross / own.sqrt() - SIZE_WEIGHT * libm::log(own).abs();
-        let likeness = self.agreement(&trials).into_iter().map(likeness).enumerate();
+        let likeness = self.agreement(&trials, true).into_iter().map(likeness).enumerate();
         let best =
             likeness.filter(|(_, likeness)| *likeness > 0.0).max_by(|a, b| a.1.total_cmp(&b.1));
         trial(best.map_or(TRIALS / 2, |(index, _)| index))
     }
 
-    /// For each model under the base record alone: the product of its velocities with the readings, and their own
+    /// For each model under the base record alone: the product of its motion with the readings, and their own
     /// square, both over the readings' square.
-    fn agreement(&self, models: &[DVector<f64>]) -> Vec<[f64; 2]> {
+    fn agreement(&self, models: &[DVector<f64>], velocities: bool) -> Vec<[f64; 2]> {
         let Self { chain, readings, .. } = self;
         let links = chain.links.len();
-        let velocities = &readings.series[readings.nodes.len()..];
+        let (sensors, half) = (readings.nodes.len(), usize::from(velocities));
         let of_block = |models: &[DVector<f64>]| {
             let entry = |row: usize, lane: usize| {
                 models[lane.min(models.len() - 1)].as_slice().get(row).copied()
@@ -227,11 +266,13 @@ impl Identification {
             let mut properties = chain.properties(&states, &reach);
             let (mut measured, mut cross, mut own) = (f64::MIN_POSITIVE, Block::ZERO, Block::ZERO);
             for instant in 0..readings.instants() {
-                for (node, series) in readings.nodes.iter().zip(velocities) {
-                    let velocity = states[chain.parameters + links + node];
+                for (span, series) in spans(&readings.nodes).zip(&readings.series[half * sensors..])
+                {
+                    let motion =
+                        across(&span, |node| states[chain.parameters + half * links + node]);
                     measured += series[instant] * series[instant];
-                    cross += velocity * series[instant];
-                    own += velocity * velocity;
+                    cross += motion * series[instant];
+                    own += motion * motion;
                 }
                 if chain.degradation.is_some() && models.len() == 1 {
                     chain.note_reach(&properties, &states, &mut reach);
@@ -253,24 +294,20 @@ impl Identification {
     }
 }
 
-fn doubts(fit: &Fit, settled: bool) -> Vec<Warning> {
-    let mut warnings = Vec::new();
-    if !settled {
-        let message = format!(
-            "the identified stiffness was still moving after {} passes, so its intervals are too narrow",
-            fit.passes
-        );
-        warnings.push(Warning::new("not_converged", message));
-    }
-    if fit.misfit > POOR_FIT {
-        let message = format!(
-            "under the base record alone, the identified model misses the other records by {:.0}% of their \
-             size: its properties are rough averages at best",
-            100.0 * fit.misfit
-        );
-        warnings.push(Warning::new("poor_fit", message));
-    }
-    warnings
+fn unsettled(passes: usize) -> Warning {
+    let message = format!(
+        "the identified stiffness was still moving after {passes} passes, so its intervals are too narrow"
+    );
+    Warning::new("not_converged", message)
+}
+
+pub fn poor_fit(misfit: f64) -> Option<Warning> {
+    let message = format!(
+        "under the base record alone, the identified model misses the other records by {:.0}% of their size: its \
+         properties are rough averages at best",
+        100.0 * misfit
+    );
+    (misfit > POOR_FIT).then(|| Warning::new("poor_fit", message))
 }
 
 /// Rauch, Tung and Striebel's backward pass over the parameters alone, so that a change is not shown late.

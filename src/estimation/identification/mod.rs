@@ -18,7 +18,7 @@ pub use findings::{Change, Course, Identified, Resolution, Track};
 pub use iteration::Schedule;
 pub use modes::{RecordedMode, recorded_modes};
 use readings::Band;
-pub(super) use readings::{Noise, Readings};
+pub(super) use readings::{Noise, Readings, across, spans};
 pub(super) use shear::{
     Equivalent, anchored_histories, band_remark, building_readings, needs_base_and_upper,
 };

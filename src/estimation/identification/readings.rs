@@ -5,6 +5,7 @@
 use crate::records::Motion;
 use crate::signal::{Butterworth, difference, resample_from, rms};
 use nalgebra::DMatrix;
+use std::ops::Range;
 
 /// The least number of updates in a cycle at the highest frequency, and in one of the first mode.
 const UPDATES: [f64; 2] = [3.0, 12.0];
@@ -28,7 +29,9 @@ pub struct Band {
     pub highest: f64,
 }
 
-/// Displacements and velocities relative to the base, at every `stride`-th sample of its acceleration.
+/// The deformation of each span between two sensors, and its rate, at every `stride`-th sample of the base record.
+///
+/// Against the base, a short span's deformation would be lost in the error of all that lies below it.
 #[derive(Debug, Clone)]
 pub struct Readings {
     /// s, of `ground`.
@@ -41,9 +44,9 @@ pub struct Readings {
     pub ground: Vec<f64>,
     /// m/s, at each instant.
     pub ground_velocity: Vec<f64>,
-    /// The mass, from 0, that each sensor reads.
+    /// The mass, from 0, that each sensor reads, lowest first.
     pub nodes: Vec<usize>,
-    /// `[reading][instant]`: every sensor's displacement, then every sensor's velocity.
+    /// `[reading][instant]`: every span's deformation, then every span's rate.
     pub series: Vec<Vec<f64>>,
     /// `[mass][sensor]`: how what a filter leaves of each record is spread over the masses. Empty if it is not.
     pub anchoring: DMatrix<f64>,
@@ -64,8 +67,9 @@ impl Readings {
             series
         };
         let relative = |kind: fn(&Motion) -> &[f64]| {
-            sensors.iter().map(move |(_, motion)| {
-                smooth(difference(kind(motion), kind(base)))
+            let (smooth, motions) = (&smooth, sensors.iter().map(|(_, motion)| *motion));
+            motions.clone().zip(std::iter::once(base).chain(motions)).map(move |(above, below)| {
+                smooth(difference(kind(above), kind(below)))
                     .into_iter()
                     .step_by(stride)
                     .collect::<Vec<f64>>()
@@ -177,13 +181,29 @@ impl<'a> Noise<'a> {
         &self.variance[usize::from(velocities) * sensors..][..sensors]
     }
 
-    /// The variance of a disturbance in each link that is as large at the sensors as their errors are.
+    /// The variance of a disturbance in each link that is as large over each span as the span's errors are.
     ///
     /// A soft link takes more of it than a stiff one, as it would of an unknown force.
     pub fn disturbance(&self, velocities: bool, flexibility: &[f64]) -> Vec<f64> {
-        let below = |&node: &usize| flexibility[..=node].iter().sum::<f64>();
-        let reached: f64 = self.readings.nodes.iter().map(below).sum();
-        let scale = self.of(velocities).iter().sum::<f64>() / reached;
-        flexibility.iter().map(|flexibility| scale * flexibility).collect()
+        let (mut variances, mut scale) = (Vec::with_capacity(flexibility.len()), 0.0);
+        for (span, variance) in spans(&self.readings.nodes).zip(self.of(velocities)) {
+            scale = variance / flexibility[span.clone()].iter().sum::<f64>();
+            variances.extend(flexibility[span].iter().map(|flexibility| scale * flexibility));
+        }
+        let above = &flexibility[variances.len()..];
+        variances.extend(above.iter().map(|flexibility| scale * flexibility));
+        variances
     }
+}
+
+/// The links between each sensor and the one below it.
+pub fn spans(nodes: &[usize]) -> impl Iterator<Item = Range<usize>> + '_ {
+    let starts = std::iter::once(0).chain(nodes.iter().map(|node| node + 1));
+    starts.zip(nodes).map(|(start, node)| start..node + 1)
+}
+
+/// The motion of a span's top less that of its bottom, from the motion of each mass relative to the base.
+pub fn across<T: std::ops::Sub<Output = T>>(span: &Range<usize>, motion: impl Fn(usize) -> T) -> T {
+    let top = motion(span.end - 1);
+    if span.start == 0 { top } else { top - motion(span.start - 1) }
 }

@@ -72,6 +72,8 @@ const MOST_HISTORY: usize = 40_000_000;
 const MOST_WORK: f64 = 3e10;
 /// The least number of models that stand for the declared uncertainty in a filter's walk.
 const LEAST_POPULATION: usize = 100;
+/// The variance of the disturbance over that of the readings, for deformations and for their rates.
+const DISTURBANCE: [f64; 2] = [0.25, 1.0];
 const INSTANTS_BETWEEN_WALKS: usize = 10;
 const INSTANTS_BETWEEN_REPORTS: usize = 100;
 /// Fewer independent histories than this cannot give a 90% interval.
@@ -209,8 +211,7 @@ impl Run<'_> {
         let mut series = [(); 2].map(|()| vec![Vec::new(); problem.heights.len()]);
         let mut log_effective = 0.0;
         for instant in 0..readings.instants() {
-            let proposals =
-                self.proposals(&swarm, &mut noise, instant).ok_or_else(|| self.lost(instant))?;
+            let proposals = self.proposals(&swarm, &mut noise, instant);
             log_effective += libm::log(
                 swarm.assimilate(&proposals, &mut stream).ok_or_else(|| self.lost(instant))?,
             );
@@ -259,34 +260,22 @@ impl Run<'_> {
         swarm: &Swarm<Trajectory>,
         noise: &mut Noise,
         instant: usize,
-    ) -> Option<[Proposal<'_>; 2]> {
+    ) -> [Proposal; 2] {
         let sensors = self.readings.nodes.len();
-        let [displacement, velocity] =
-            [(0, Row::Displacement), (1, Row::Velocity)].map(|(half, row)| {
-                let read = self.readings.series[half * sensors..][..sensors]
-                    .iter()
-                    .map(|series| series[instant]);
-                let g = if half == 0 { 0.5 } else { 1.0 };
-                let disturbance: Vec<f64> = noise
-                    .disturbance(half == 1, &self.flexibility)
-                    .iter()
-                    .map(|v| v * g * g)
-                    .collect();
-                let proposal = Proposal::new(
-                    &self.readings.nodes,
-                    read.collect(),
-                    &disturbance,
-                    noise.of(half == 1),
-                )?;
-                let mut errors = Vec::new();
-                proposal.errors(&swarm.mean(|particle| particle.row(row)), &mut errors);
-                for (sensor, (error, variance)) in errors.iter().zip(&proposal.variance).enumerate()
-                {
-                    noise.learn(half * sensors + sensor, instant, 1.0 * error * error / variance);
-                }
-                Some(proposal)
-            });
-        Some([displacement?, velocity?])
+        [(0, Row::Displacement), (1, Row::Velocity)].map(|(half, row)| {
+            let series = &self.readings.series[half * sensors..][..sensors];
+            let read: Vec<f64> = series.iter().map(|series| series[instant]).collect();
+            let mut disturbance = noise.disturbance(half == 1, &self.flexibility);
+            disturbance.iter_mut().for_each(|variance| *variance *= DISTURBANCE[half]);
+            let proposal =
+                Proposal::new(&self.readings.nodes, &read, &disturbance, noise.of(half == 1));
+            for (sensor, surprise) in
+                proposal.surprises(&swarm.mean(|particle| particle.row(row))).enumerate()
+            {
+                noise.learn(half * sensors + sensor, instant, surprise);
+            }
+            proposal
+        })
     }
 
     fn lost(&self, instant: usize) -> Failure {
@@ -327,7 +316,7 @@ fn centre(samples: &mut [Sample], best: &Sample, problem: &Problem) {
         |sample| &mut sample.velocity,
         |sample| &mut sample.acceleration,
     ];
-    for peaks in kinds.into_iter().skip(0.0 as usize) {
+    for peaks in kinds {
         let targets = std::mem::take(peaks(&mut best.clone()));
         let is_by_level = targets.len() > problem.heights.len();
         for (index, target) in targets.into_iter().enumerate() {

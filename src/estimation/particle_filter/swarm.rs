@@ -1,15 +1,15 @@
 //! Sequential importance sampling with resampling: algorithms 4.1 to 4.3 of Ching, Beck and Porter.
 //!
-//! The readings are entries of the state and the disturbance adds to it, so the one-step extended Kalman proposal of
+//! The readings are linear in the state and the disturbance adds to it, so the one-step extended Kalman proposal of
 //! algorithm 4.2 is the exact distribution of the next state given the last state and the reading. Two things follow.
 //! A weight does not depend on the draw, so resampling can come first. And the Markov chain move after it, whose
 //! target is that same distribution, accepts a fresh draw with certainty: every copy draws its own.
 
+use crate::estimation::identification::{across, spans};
 use crate::probability::{Stream, effective_samples, normalize_log_weights};
 use crate::probability::{standard_normal, systematic_resample, uniform};
-use crate::signal::dot;
-use nalgebra::DMatrix;
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 pub trait Particle: Clone {
     /// The floors' displacements, and their velocities.
@@ -17,83 +17,69 @@ pub trait Particle: Clone {
 }
 
 /// How one half of the motion is disturbed and read at one instant.
-pub struct Proposal<'a> {
-    /// The floors that are read, and the readings.
-    nodes: &'a [usize],
-    readings: Vec<f64>,
-    /// The standard deviations of each story's disturbance, which moves all floors above it, and of each reading.
+pub struct Proposal {
+    spans: Vec<Span>,
+    /// The standard deviation of each story's disturbance, which moves all floors above it.
     disturbance: Vec<f64>,
-    noise: Vec<f64>,
-    /// The Kalman gain, as `[reading][floor]`.
-    gain: DMatrix<f64>,
-    /// Its columns take a prediction's errors to independent scores.
-    whitening: DMatrix<f64>,
     log_normaliser: f64,
-    /// The variance of each prediction's error.
-    pub variance: Vec<f64>,
 }
 
-impl<'a> Proposal<'a> {
-    /// `disturbance` and `noise` are variances. `None` if they are not positive and finite.
-    pub fn new(
-        nodes: &'a [usize],
-        readings: Vec<f64>,
-        disturbance: &[f64],
-        noise: &[f64],
-    ) -> Option<Self> {
-        let reached: Vec<f64> =
-            (1..=disturbance.len()).map(|top| disturbance[..top].iter().sum()).collect();
-        let shared = DMatrix::from_fn(nodes.len(), reached.len(), |sensor, floor| {
-            reached[floor.min(nodes[sensor])]
-        });
-        let mut covariance = shared.select_columns(nodes);
-        noise.iter().enumerate().for_each(|(sensor, noise)| covariance[(sensor, sensor)] += noise);
-        let variance = covariance.diagonal().as_slice().to_vec();
-        let root = covariance.cholesky()?;
-        let whitening = root
-            .l()
-            .solve_lower_triangular(&DMatrix::identity(nodes.len(), nodes.len()))?
-            .transpose();
-        let log_density = |&entry: &f64| libm::log(entry / TAU.sqrt());
-        Some(Self {
-            nodes,
-            readings,
+/// The stories between two sensors. No other reading depends on their disturbances.
+struct Span {
+    stories: Range<usize>,
+    reading: f64,
+    /// The standard deviation of the reading.
+    noise: f64,
+    /// Of the reading less its prediction.
+    variance: f64,
+}
+
+impl Span {
+    fn error(&self, motion: &[f64]) -> f64 {
+        self.reading - across(&self.stories, |floor| motion[floor])
+    }
+}
+
+impl Proposal {
+    /// `nodes` are the floors that have a sensor. `disturbance` and `noise` are variances.
+    pub fn new(nodes: &[usize], readings: &[f64], disturbance: &[f64], noise: &[f64]) -> Self {
+        let span = |(stories, (&reading, noise)): (Range<usize>, (&f64, &f64))| {
+            let variance = noise + disturbance[stories.clone()].iter().sum::<f64>();
+            Span { stories, reading, noise: noise.sqrt(), variance }
+        };
+        let spans: Vec<Span> = spans(nodes).zip(readings.iter().zip(noise)).map(span).collect();
+        Self {
             disturbance: disturbance.iter().map(|variance| variance.sqrt()).collect(),
-            noise: noise.iter().map(|variance| variance.sqrt()).collect(),
-            gain: root.solve(&shared).transpose(),
-            log_normaliser: whitening.diagonal().iter().map(log_density).sum(),
-            whitening,
-            variance,
-        })
+            log_normaliser: spans.iter().map(|span| -0.5 * libm::log(TAU * span.variance)).sum(),
+            spans,
+        }
     }
 
-    /// The readings less their prediction.
-    pub fn errors(&self, predicted: &[f64], errors: &mut Vec<f64>) {
-        errors.clear();
-        errors.extend(
-            self.nodes.iter().zip(&self.readings).map(|(&node, reading)| reading - predicted[node]),
-        );
+    /// Each reading's squared error over its variance.
+    pub fn surprises<'a>(&'a self, predicted: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
+        self.spans.iter().map(|span| span.error(predicted) * span.error(predicted) / span.variance)
     }
 
-    fn log_likelihood(&self, predicted: &[f64], errors: &mut Vec<f64>) -> f64 {
-        self.errors(predicted, errors);
-        let scores =
-            self.whitening.as_slice().chunks_exact(errors.len()).map(|column| dot(column, errors));
-        self.log_normaliser - 0.5 * scores.map(|score| score * score).sum::<f64>()
+    fn log_likelihood(&self, predicted: &[f64]) -> f64 {
+        self.log_normaliser - 0.5 * self.surprises(predicted).sum::<f64>()
     }
 
     /// A draw from the prior, corrected toward readings that are given noise of their own, is one from the posterior.
-    fn draw(&self, state: &mut [f64], errors: &mut Vec<f64>, stream: &mut Stream) {
-        let mut moved = 0.0;
-        for (value, std) in state.iter_mut().zip(&self.disturbance) {
-            moved += std * standard_normal(stream);
-            *value += moved;
+    fn draw(&self, motion: &mut [f64], changes: &mut Vec<f64>, stream: &mut Stream) {
+        changes.clear();
+        changes.extend(self.disturbance.iter().map(|std| std * standard_normal(stream)));
+        for span in &self.spans {
+            let changes = &mut changes[span.stories.clone()];
+            let error = span.error(motion) - changes.iter().sum::<f64>()
+                + span.noise * standard_normal(stream);
+            for (change, std) in changes.iter_mut().zip(&self.disturbance[span.stories.clone()]) {
+                *change += std * std / span.variance * error;
+            }
         }
-        self.errors(state, errors);
-        let columns = self.gain.as_slice().chunks_exact(state.len());
-        for ((error, std), gains) in errors.iter().zip(&self.noise).zip(columns) {
-            let error = error + std * standard_normal(stream);
-            state.iter_mut().zip(gains).for_each(|(value, gain)| *value += gain * error);
+        let mut moved = 0.0;
+        for (value, change) in motion.iter_mut().zip(changes) {
+            moved += *change;
+            *value += moved;
         }
     }
 }
@@ -126,13 +112,10 @@ impl<P: Particle> Swarm<P> {
     /// Takes the particles from their predictions to draws given the readings. Gives the effective number of them
     /// before resampling, or `None` if none can explain the readings.
     pub fn assimilate(&mut self, proposals: &[Proposal; 2], stream: &mut Stream) -> Option<f64> {
-        let mut errors = Vec::new();
         let weigh = |(particle, &weight): (&mut P, &f64)| {
             let halves = proposals.iter().zip(particle.motion());
             libm::log(weight)
-                + halves
-                    .map(|(proposal, half)| proposal.log_likelihood(half, &mut errors))
-                    .sum::<f64>()
+                + halves.map(|(proposal, half)| proposal.log_likelihood(half)).sum::<f64>()
         };
         let logarithms: Vec<f64> =
             self.particles.iter_mut().zip(&self.weights).map(weigh).collect();
@@ -155,11 +138,12 @@ impl<P: Particle> Swarm<P> {
             self.weights.fill(1.0 / count as f64);
             self.resamplings += 1;
         }
+        let mut changes = Vec::new();
         for particle in &mut self.particles {
             proposals
                 .iter()
                 .zip(particle.motion())
-                .for_each(|(proposal, half)| proposal.draw(half, &mut errors, stream));
+                .for_each(|(proposal, half)| proposal.draw(half, &mut changes, stream));
         }
         Some(effective)
     }
@@ -225,9 +209,8 @@ mod tests {
             (mean, covariance) = (mean + gain * error, covariance - gain * read * covariance);
 
             swarm.particles.iter_mut().for_each(|floors| floors.0 = transition * floors.0);
-            let proposals = [0, 1].map(|half| {
-                Proposal::new(&[1], vec![reading[half]], &disturbance, &noise).unwrap()
-            });
+            let proposals =
+                [0, 1].map(|half| Proposal::new(&[1], &[reading[half]], &disturbance, &noise));
             swarm.assimilate(&proposals, &mut stream).unwrap();
         }
         assert!(swarm.resamplings > 3);

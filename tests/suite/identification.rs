@@ -1,1 +1,0 @@
-//! Tests of identification through the command line.
