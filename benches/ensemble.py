@@ -16,13 +16,13 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from measure import DATA, PROJECT, measure
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.float64]
 # From the models' rows and the ground's acceleration to peaks as [model][kind][story].
 Peer = Callable[[Array, Array], Array]
 
