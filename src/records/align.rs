@@ -7,6 +7,7 @@ use crate::signal::{centered, resample_from};
 use std::ops::Range;
 
 /// Places records in time. The first record on each clock starts at 0, as does any with no clock.
+#[derive(Clone)]
 pub struct Clocks(Vec<Start>);
 
 #[derive(Debug, Clone, Copy)]

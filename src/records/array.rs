@@ -20,7 +20,24 @@ pub struct Member<'a> {
     pub trusted: bool,
 }
 
+/// The time axis of an array, and the part of it that is kept.
+#[derive(Clone)]
+pub struct Timeline {
+    clocks: Clocks,
+    axis: Axis,
+    window: Range<usize>,
+}
+
+/// How an array's time axis is settled, where a soil column and the building on it must share one.
+#[derive(Clone, Copy)]
+pub enum Role<'a> {
+    /// By its own records and these others.
+    Leads(&'a [&'a Recording]),
+    Follows(&'a Timeline),
+}
+
 pub struct Array {
+    pub timeline: Timeline,
     pub step: f64,
     pub band: (f64, f64),
     /// Seconds dropped from the start.
@@ -39,8 +56,11 @@ pub fn process(
     members: &[Member],
     period: Option<f64>,
     processing: &Processing,
+    role: Role,
 ) -> Result<Array, Failure> {
-    let has_seen = members.iter().any(|member| !member.withheld);
+    // With nothing else to settle the axis, withheld sensors are processed like any other, for the report alone.
+    let has_seen =
+        matches!(role, Role::Follows(_)) || members.iter().any(|member| !member.withheld);
     let (mut seen, mut withheld): (Vec<Probe>, Vec<Probe>) = members
         .iter()
         .enumerate()
@@ -49,9 +69,7 @@ pub fn process(
     seen.par_iter_mut().chain(&mut withheld).for_each(health::examine_alone);
 
     let mut warnings = Vec::new();
-    let clocks = Clocks::of(seen.iter().map(|probe| probe.member.record), processing);
-    health::examine_coverage(&mut seen, &clocks);
-    let axis = Axis::shared(&working_records(&seen)?, &clocks, processing.step)?;
+    let (clocks, axis) = settle_axis(&mut seen, role, processing)?;
     axis.check_room(members.len())?;
     let band = corners::initial(axis.step, period, processing)?;
     let setting = Setting { axis, band, period };
@@ -83,17 +101,39 @@ pub fn process(
 
     let deciding: Vec<&Motion> =
         seen_indices.iter().filter_map(|&index| motions[index].as_ref()).collect();
-    let window = axis.window(&deciding, processing)?;
+    let window = match role {
+        Role::Leads(_) => axis.window(&deciding, processing)?,
+        Role::Follows(timeline) => timeline.window.clone(),
+    };
     warnings.extend(warn_of_cut(&deciding, &window));
     motions.iter_mut().flatten().for_each(|motion| cut(motion, &window));
     Ok(Array {
         step: axis.step,
         band,
         trimmed: window.start as f64 * axis.step,
+        timeline: Timeline { clocks, axis, window },
         motions,
         findings,
         warnings,
     })
+}
+
+fn settle_axis(
+    seen: &mut [Probe],
+    role: Role,
+    processing: &Processing,
+) -> Result<(Clocks, Axis), Failure> {
+    let others = match role {
+        Role::Leads(others) => others,
+        Role::Follows(timeline) => return Ok((timeline.clocks.clone(), timeline.axis)),
+    };
+    let clocks = Clocks::of(
+        seen.iter().map(|probe| probe.member.record).chain(others.iter().copied()),
+        processing,
+    );
+    health::examine_coverage(seen, &clocks);
+    let axis = Axis::shared(&[&working_records(seen)?, others].concat(), &clocks, processing.step)?;
+    Ok((clocks, axis))
 }
 
 fn working_records<'a>(probes: &[Probe<'a>]) -> Result<Vec<&'a Recording>, Failure> {

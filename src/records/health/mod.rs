@@ -114,7 +114,7 @@ pub fn examine_withheld<'a>(
     let is_withheld: Vec<usize> = withheld.iter().map(|probe| probe.index).collect();
     let mut all: Vec<Probe> = viewed(seen).into_iter().map(reference).collect();
     for mut probe in withheld {
-        silence::examine_reach(&mut probe, &all[0], clocks, &setting.axis);
+        silence::examine_reach(&mut probe, viewed(seen).first().copied(), clocks, &setting.axis);
         probe.align(&setting.axis, clocks);
         all.push(probe);
     }

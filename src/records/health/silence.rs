@@ -52,9 +52,13 @@ pub fn examine_coverage(probes: &mut [Probe], clocks: &Clocks) {
 }
 
 /// A withheld record cannot shorten the axis, so it must cover the shaking on it.
-pub fn examine_reach(probe: &mut Probe, reference: &Probe, clocks: &Clocks, axis: &Axis) {
+pub fn examine_reach(probe: &mut Probe, reference: Option<&Probe>, clocks: &Clocks, axis: &Axis) {
     let (first, last) = clocks.span(probe.member.record);
-    let share = missed(&reference.samples, axis.step, (first - axis.first, last - axis.first));
+    let span = (first - axis.first, last - axis.first);
+    let duration = axis.count as f64 * axis.step;
+    let uncovered = 1.0 - (span.1.min(duration) - span.0.max(0.0)).max(0.0) / duration;
+    let share =
+        reference.map_or(uncovered, |reference| missed(&reference.samples, axis.step, span));
     if share > MAY_MISS {
         probe.find(Fault::Short, shortfall(share), Action::LeftOut);
     }
@@ -78,9 +82,11 @@ pub fn examine(probes: &mut [&mut Probe], setting: &Setting) {
         let (evidence, action) = if is_noise && !are_related(probes[index], probes[other], setting)
         {
             ("is dead: it shows only noise".into(), Action::LeftOut)
-        } else if let Some((block, action)) =
-            falls_silent(&envelopes[index], &envelopes[other], index == 0)
-        {
+        } else if let Some((block, action)) = falls_silent(
+            &envelopes[index],
+            &envelopes[other],
+            (index == 0).then_some(&probes[0].samples),
+        ) {
             (format!("is dead from {:.0} s", (block * width) as f64 * setting.axis.step), action)
         } else {
             continue;
@@ -112,8 +118,8 @@ fn are_related(probe: &Probe, other: &Probe, setting: &Setting) -> bool {
     spectra.is_narrow(&own) || spectra.are_related(&own, &other)
 }
 
-/// The first block in which a sensor is silent, if it misses much, and what to do about it.
-fn falls_silent(own: &[f64], other: &[f64], is_lowest: bool) -> Option<(usize, Action)> {
+/// The first block in which a sensor is silent, if it misses much, and what to do. `lowest` holds its samples if it is that.
+fn falls_silent(own: &[f64], other: &[f64], lowest: Option<&[f64]>) -> Option<(usize, Action)> {
     const SILENT: f64 = 0.04;
     let silent: Vec<usize> =
         (0..own.len()).filter(|&block| own[block] < SILENT * other[block]).collect();
@@ -121,9 +127,17 @@ fn falls_silent(own: &[f64], other: &[f64], is_lowest: bool) -> Option<(usize, A
     let first =
         *silent.first().filter(|_| dot(&unheard, &unheard) > MAY_MISS * dot(other, other))?;
     // A building swings on after the ground is still. Its modes may beat, but it does not swing harder.
-    if !is_lowest || unheard.iter().skip(2).any(|strength| *strength == 1.0) {
+    if lowest.is_none() || unheard.iter().skip(2).any(|strength| *strength == 1.0) {
         return Some((first, Action::LeftOut));
     }
     let grows = |near: &[f64]| near[2] > 1.3 * near[0].max(near[1]).max(0.05);
-    unheard.windows(3).any(grows).then_some((first, Action::Kept))
+    (unheard.windows(3).any(grows) || lowest.is_some_and(stops_abruptly))
+        .then_some((first, Action::Kept))
+}
+
+/// Whether a record drops from strong motion straight to the constant that it ends on.
+fn stops_abruptly(samples: &[f64]) -> bool {
+    let end = samples.last().copied().unwrap_or(0.0);
+    let last_moving = samples.iter().rfind(|sample| (*sample - end).abs() > 1e-9);
+    last_moving.is_some_and(|sample| (sample - end).abs() > 0.1 * peak(samples))
 }

@@ -100,11 +100,13 @@ impl Spectra {
         let mut smooth = centered(samples);
         Butterworth::low_pass(HIGHEST, self.setting.axis.step).zero_phase(&mut smooth);
         let mut thinned: Vec<f64> = smooth.into_iter().step_by(self.stride).collect();
-        // The start is left as it is: a taper there would take a cause and leave its effect.
-        let taper = thinned.len() / 20;
-        for (index, sample) in thinned.iter_mut().rev().take(taper).enumerate() {
-            *sample *= 0.5 - 0.5 * libm::cos(PI * index as f64 / taper as f64);
-        }
+        // A long taper at the start would take a cause and leave its effect.
+        let (count, end) = (thinned.len(), thinned.len() / 20);
+        let start = end.min((1.0 / self.step()) as usize);
+        let weight =
+            |index: usize, length: usize| 0.5 - 0.5 * libm::cos(PI * index as f64 / length as f64);
+        (0..start).for_each(|index| thinned[index] *= weight(index, start));
+        (0..end).for_each(|index| thinned[count - 1 - index] *= weight(index, end));
         self.fft.spectrum(&thinned)
     }
 

@@ -1,10 +1,11 @@
 //! The sensors of the building or of one soil column, in one direction.
 
 use super::Buried;
+use crate::ir::building::Building;
 use crate::ir::sensors::{Instruments, Position, Sensor};
 use crate::ir::{Direction, Scenario};
 use crate::outcome::Failure;
-use crate::records::array::{self, Array, Member};
+use crate::records::array::{self, Array, Member, Role};
 use crate::records::diaphragm::{Diaphragm, combine};
 use crate::records::{Channel, Motion};
 use crate::runtime::Halt;
@@ -41,6 +42,7 @@ impl<'a> Group<'a> {
         instruments: &'a Instruments,
         soil: Option<usize>,
         direction: Direction,
+        role: Role,
     ) -> Result<Option<Self>, Halt> {
         let belongs =
             |sensor: &&Sensor| (sensor.position.soil(), sensor.direction) == (soil, direction);
@@ -51,12 +53,9 @@ impl<'a> Group<'a> {
         let stories = building.map_or(&[][..], |building| &building.heights);
         let members =
             sensors.iter().map(|sensor| member(sensor, stories)).collect::<Result<Vec<_>, _>>()?;
-        let periods = building.map(|building| building.along(direction).median(stories).periods());
-        let period = periods
-            .and_then(|periods| periods.first().copied())
-            .filter(|period| period.is_finite());
+        let period = building.and_then(|building| first_period(building, direction));
         let processing = &instruments.processing;
-        let array = array::process(&members, period, processing).map_err(|failure| {
+        let array = array::process(&members, period, processing, role).map_err(|failure| {
             let named = sensors
                 .iter()
                 .find(|sensor| failure.message.contains(&format!("`{}`", sensor.name)));
@@ -143,6 +142,12 @@ impl<'a> Group<'a> {
         };
         floors.iter().map(station).collect()
     }
+}
+
+/// At median properties, s.
+pub fn first_period(building: &Building, direction: Direction) -> Option<f64> {
+    let periods = building.along(direction).median(&building.heights).periods();
+    periods.first().copied().filter(|period| period.is_finite())
 }
 
 fn member<'a>(sensor: &'a Sensor, stories: &[f64]) -> Result<Member<'a>, Halt> {

@@ -4,16 +4,17 @@ mod group;
 mod summary;
 
 use super::Halt;
-use crate::ir::sensors::Instruments;
+use crate::ir::sensors::{Instruments, Recording, Sensor};
 use crate::ir::{Direction, Scenario};
 use crate::outcome::Warning;
-use crate::records::{Channel, Motion, Observations};
+use crate::records::array::Role;
+use crate::records::{Channel, Motion, Observations, corners};
 use crate::report::records::RecordsReport;
 use group::Group;
 
 #[derive(Default)]
 pub struct Observed {
-    /// One for each direction in which the building has a working sensor that is not withheld.
+    /// One for each direction in which the building has a working sensor that is not withheld, or a soil column that drives it.
     pub building: Vec<Along>,
     pub soil: Vec<Downhole>,
     pub report: Option<RecordsReport>,
@@ -50,38 +51,101 @@ pub fn run(
     warnings: &mut Vec<Warning>,
 ) -> Result<Observed, Halt> {
     let mut observed = Observed::default();
-    for soil in std::iter::once(None).chain((0..scenario.soils.columns.len()).map(Some)) {
-        for direction in Direction::BOTH {
-            let Some(mut group) = Group::process(scenario, instruments, soil, direction)? else {
+    let process =
+        |soil, direction, role: Role| Group::process(scenario, instruments, soil, direction, role);
+    // The column under a building goes first, since the building takes its time axis.
+    let driving = scenario.soils.coupling.as_ref().map(|coupling| coupling.soil);
+    let mut columns = Vec::new();
+    for direction in Direction::BOTH {
+        let is_seen = |sensor: &&Sensor| sensor.direction == direction && !sensor.withheld;
+        let seen = |soil| {
+            instruments
+                .sensors
+                .iter()
+                .filter(is_seen)
+                .filter(move |sensor| sensor.position.soil() == soil)
+        };
+        let above: Vec<&Recording> = seen(None).flat_map(|sensor| &sensor.record).collect();
+        let mut timeline = None;
+        for soil in 0..scenario.soils.columns.len() {
+            let drives = driving == Some(soil) && seen(driving).next().is_some();
+            let Some(group) =
+                process(Some(soil), direction, Role::Leads(if drives { &above } else { &[] }))?
+            else {
                 continue;
             };
-            warnings.extend(summary::warnings(&group, &instruments.processing));
-            observed
-                .report
-                .get_or_insert_default()
-                .sets
-                .push(summary::record_set(&group, &instruments.processing));
-            let (step, band) = (group.array.step, group.array.band);
-            let (seen, withheld) = (group.take_stations(false), group.take_stations(true));
-            match soil {
-                _ if seen.is_empty() => {}
-                None => observed.building.push(Along {
-                    direction,
-                    seen: Observations {
-                        step,
-                        band,
-                        channels: seen.into_iter().map(Channel::from).collect(),
-                    },
-                    withheld: withheld.into_iter().map(Channel::from).collect(),
-                }),
-                Some(soil) => {
-                    let mut channels: Vec<Buried> =
-                        seen.into_iter().chain(withheld).map(Buried::from).collect();
-                    channels.sort_by(|first, second| second.depth.total_cmp(&first.depth));
-                    observed.soil.push(Downhole { soil, direction, step, band, channels });
-                }
+            if drives {
+                timeline = Some((group.array.timeline.clone(), group.array.step));
             }
+            columns.push((soil, group));
         }
+        let role =
+            timeline.as_ref().map_or(Role::Leads(&[]), |(timeline, _)| Role::Follows(timeline));
+        let along = match (process(None, direction, role)?, &timeline) {
+            (Some(mut group), _) => {
+                observed.describe(&group, instruments, warnings);
+                Some(along(&mut group))
+            }
+            (None, Some((_, step))) => unsensed(scenario, instruments, direction, *step)?,
+            (None, None) => None,
+        };
+        observed
+            .building
+            .extend(along.filter(|along| timeline.is_some() || !along.seen.channels.is_empty()));
+    }
+    columns.sort_by_key(|(soil, _)| *soil);
+    for (soil, mut group) in columns {
+        observed.describe(&group, instruments, warnings);
+        observed.soil.extend(downhole(soil, &mut group));
     }
     Ok(observed)
+}
+
+impl Observed {
+    fn describe(&mut self, group: &Group, instruments: &Instruments, warnings: &mut Vec<Warning>) {
+        warnings.extend(summary::warnings(group, &instruments.processing));
+        self.report
+            .get_or_insert_default()
+            .sets
+            .push(summary::record_set(group, &instruments.processing));
+    }
+}
+
+fn along(group: &mut Group) -> Along {
+    let [channels, withheld] = [false, true]
+        .map(|withheld| group.take_stations(withheld).into_iter().map(Channel::from).collect());
+    let seen = Observations { step: group.array.step, band: group.array.band, channels };
+    Along { direction: group.direction, seen, withheld }
+}
+
+/// A building with no sensor of its own, which a soil column drives.
+fn unsensed(
+    scenario: &Scenario,
+    instruments: &Instruments,
+    direction: Direction,
+    step: f64,
+) -> Result<Option<Along>, Halt> {
+    let Some(building) = &scenario.building else { return Ok(None) };
+    let band =
+        corners::initial(step, group::first_period(building, direction), &instruments.processing)
+            .map_err(|failure| failure.at(building.place))?;
+    Ok(Some(Along {
+        direction,
+        seen: Observations { step, band, channels: Vec::new() },
+        withheld: Vec::new(),
+    }))
+}
+
+fn downhole(soil: usize, group: &mut Group) -> Option<Downhole> {
+    let seen = Some(group.take_stations(false)).filter(|seen| !seen.is_empty())?;
+    let mut channels: Vec<Buried> =
+        seen.into_iter().chain(group.take_stations(true)).map(Buried::from).collect();
+    channels.sort_by(|first, second| second.depth.total_cmp(&first.depth));
+    Some(Downhole {
+        soil,
+        direction: group.direction,
+        step: group.array.step,
+        band: group.array.band,
+        channels,
+    })
 }

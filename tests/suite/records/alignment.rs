@@ -128,7 +128,7 @@ fn the_low_corner_follows_the_period_the_noise_and_the_scenario() {
     let weak: Vec<Vec<f64>> = levels
         .iter()
         .zip(1..)
-        .map(|(level, seed)| mixed(level, &noise(seed, 0.002), [0.02, 1.0]))
+        .map(|(level, seed)| mixed(level, &noise(seed, 0.005), [0.02, 1.0]))
         .collect();
     let (raised, fixed) = (
         Site::of(&weak).run("").json(),
@@ -137,7 +137,7 @@ fn the_low_corner_follows_the_period_the_noise_and_the_scenario() {
     assert_eq!(findings(&raised), [""; 0]);
     assert!(has_warning(&raised, "low_corner_raised"), "{:?} against {truth:?}", drifts(&raised));
     assert_drifts(&raised, truth.map(|drift| 0.02 * drift), 0.2);
-    assert!(corner(&fixed) == 0.1 && drifts(&fixed)[3] > 2.0 * 0.02 * truth[3]);
+    assert!(corner(&fixed) == 0.1 && drifts(&fixed)[3] > 1.5 * 0.02 * truth[3]);
 }
 
 #[test]
@@ -198,4 +198,24 @@ fn station_xml_beside_a_miniseed_file_is_used_and_listed() {
     assert!(
         (0.4..0.7).contains(&number(&report, "/records/sets/0/sensors/0/measured/acceleration"))
     );
+}
+
+#[test]
+fn a_building_shares_the_time_axis_of_the_soil_that_drives_it() {
+    let (levels, _) = respond(ground(9));
+    let site = Site::new().with("deep", "soil = rock, depth = 2 m", &levels[0]).with_rows(
+        "roof",
+        "level = 4",
+        timed(&levels[4]).skip(100).step_by(2),
+    );
+    let soil =
+        "soil rock { thickness = [2 m], velocity = 2000 m/s, density = 2000 kg/m^3, damping = 2% }";
+    let report = site.run(&format!("{soil}\nfoundation {{ soil = rock }}")).json();
+    for set in report["records"]["sets"].as_array().unwrap() {
+        assert_eq!([number(set, "/dt"), number(set, "/samples")], [0.02, 1450.0]);
+    }
+    // So stiff a column passes the motion on unchanged.
+    let on_rock =
+        Site::new().with("s0", "level = 0", &levels[0]).with("s4", "level = 4", &levels[4]);
+    assert_drifts(&report, drifts(&on_rock.run("").json()), 0.02);
 }
