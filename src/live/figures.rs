@@ -1,7 +1,7 @@
 //! Peak responses, and how those of several earthquakes add up.
 
 use crate::estimation::{Estimate, Sample};
-use crate::ir::Direction;
+use crate::ir::{Direction, Scenario};
 use crate::probability::systematic_resample;
 use crate::signal::peak;
 use serde::{Deserialize, Serialize};
@@ -48,6 +48,11 @@ fn ranked(samples: &[Sample], count: usize) -> Vec<Sample> {
 }
 
 impl Found {
+    pub fn new(method: &str, estimate: Estimate) -> Self {
+        let estimate = Estimate { histories: None, gaussian: None, ..estimate };
+        Self { method: method.into(), estimate }
+    }
+
     /// Each peak is the larger of the two. It is one building, so samples are paired by their rank.
     fn after(&self, earlier: &Self) -> Self {
         let (old, new) = (&earlier.estimate.samples, &self.estimate.samples);
@@ -102,15 +107,18 @@ impl Figures {
         self.0.keys().eq(other.0.keys()) && self.0.values().zip(other.0.values()).all(is_alike)
     }
 
-    /// Whether these could be the figures of a building with so many stories.
-    pub fn fit(&self, stories: usize) -> bool {
+    /// Whether these could be the figures of this scenario's building, by its first estimator.
+    pub fn fit(&self, scenario: &Scenario) -> bool {
+        let stories = scenario.building.as_ref().map_or(0, |building| building.stories());
         let fits = |sample: &Sample| {
             let mut sample = sample.clone();
             (sample.drift.len(), sample.acceleration.len()) == (stories, stories + 1)
                 && peaks(&mut sample).into_iter().flatten().all(|peak| (0.0..1e30).contains(peak))
         };
-        let all = self.0.values().map(|found| &found.estimate.samples);
-        all.into_iter().all(|samples| !samples.is_empty() && samples.iter().all(fits))
+        let leads = |name: &String| scenario.estimators.first().is_some_and(|it| it.name == *name);
+        let mut all = self.0.values().map(|found| &found.estimate.samples);
+        (self.0.is_empty() || self.0.keys().any(|(name, _)| leads(name)))
+            && all.all(|samples| !samples.is_empty() && samples.iter().all(fits))
     }
 }
 

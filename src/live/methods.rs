@@ -2,7 +2,7 @@
 
 use super::figures::{Figures, Found};
 use super::interpolation::{self, Interpolation};
-use crate::estimation::{Estimate, Problem, members};
+use crate::estimation::{Problem, members};
 use crate::ir::building::Building;
 use crate::ir::{Direction, Estimator, Scenario};
 use crate::outcome::Failure;
@@ -76,7 +76,7 @@ impl<'a> Methods<'a> {
         let mut estimate =
             self.interpolation(direction, &levels, observations.band.0)?.estimate(problem);
         members::complete(problem, &mut estimate);
-        Ok(found(interpolation::NAME, estimate))
+        Ok(Found::new(interpolation::NAME, estimate))
     }
 
     fn interpolation(
@@ -124,9 +124,5 @@ fn plain_stand_in(levels: &[usize]) -> Option<&'static str> {
 fn run(method: &str, problem: &Problem, options: &Fields) -> Result<Found, Failure> {
     let models = options.whole("models").map_or(PRIOR_MODELS, |asked| asked.min(PRIOR_MODELS));
     let options = options.clone().with("models", Value::Whole(models));
-    Ok(found(method, solve(method, problem, &options)?))
-}
-
-fn found(method: &str, estimate: Estimate) -> Found {
-    Found { method: method.into(), estimate: Estimate { histories: None, ..estimate } }
+    Ok(Found::new(method, solve(method, problem, &options)?))
 }

@@ -3,6 +3,8 @@
 //! Times are in seconds of signal, from the first sample that the building's sensors share. Nothing here reads a
 //! clock, so the same samples in the same order give the same figures.
 
+mod dropouts;
+mod event;
 mod figures;
 mod interpolation;
 mod methods;

@@ -1,7 +1,9 @@
 //! The recent samples of the building's sensors, each in its place in time whenever it came.
 
 use super::Notices;
+use crate::ir::Direction;
 use crate::ir::sensors::{Instruments, Position, Sensor};
+use crate::outcome::Warning;
 use crate::records::align::Clocks;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -49,7 +51,7 @@ impl Track {
     }
 
     /// The time up to which samples have come.
-    pub fn reach(&self) -> f64 {
+    fn reach(&self) -> f64 {
         self.time(self.end)
     }
 
@@ -178,6 +180,33 @@ impl Timeline {
         let reach = self.tracks.iter().map(|track| track.reach().floor() as i64).max()?;
         let resumed = self.tracks.iter().filter_map(next_sample).min();
         resumed.or((reach > self.now + 1).then_some(reach)).filter(|second| *second > self.now)
+    }
+
+    pub fn along(&self, direction: Direction) -> impl Iterator<Item = &Track> {
+        self.tracks.iter().filter(move |track| track.sensor.direction == direction)
+    }
+
+    /// The sensors of these tracks, for a message.
+    pub fn names(&self, tracks: impl Iterator<Item = usize>) -> Option<String> {
+        let names: Vec<_> = tracks.map(|it| format!("`{}`", self.tracks[it].sensor.name)).collect();
+        (!names.is_empty()).then(|| names.join(", "))
+    }
+
+    /// What the second that ends at `now` lacks.
+    pub fn warnings(&self, now: i64) -> Vec<Warning> {
+        let share_missing = |track: usize| {
+            let samples = self.samples(track, (now - 1) as f64, now as f64);
+            samples.iter().filter(|sample| sample.is_nan()).count() as f64 / samples.len() as f64
+        };
+        let shares: Vec<f64> = (0..self.tracks.len()).map(share_missing).collect();
+        let warning = |code: &str, what: &str, applies: fn(f64) -> bool| {
+            let names = self.names((0..shares.len()).filter(|&track| applies(shares[track])))?;
+            Some(Warning::new(code, format!("{what} from {names}")))
+        };
+        let silent = warning("sensor_silent", "no readings are coming", |share| share == 1.0);
+        let gapped =
+            warning("samples_missing", "some samples are missing", |it| it > 0.0 && it < 1.0);
+        silent.into_iter().chain(gapped).collect()
     }
 
     pub fn forget_before(&mut self, time: i64) {

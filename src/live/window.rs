@@ -1,18 +1,31 @@
 //! What estimators see of an event so far: the sensors that can be trusted, over the time that they cover.
 
-use super::{Timeline, motion};
+use super::{Timeline, dropouts, motion};
 use crate::ir::Direction;
 use crate::records::diaphragm::{Diaphragm, combine};
 use crate::records::{Channel, Motion, Observations};
-use crate::signal::{centered, resample_from, rms};
+use crate::signal::{centered, difference, peak, resample_from};
 use rayon::prelude::*;
+use std::ops::Range;
 
-/// A straight line over a longer gap than this loses enough velocity to pass for drift, s.
-const LONGEST_BRIDGE: f64 = 0.045;
 /// A sensor with under this share of the strongest one's motion is not feeling the building.
 const DEAF: f64 = 0.01;
 /// Waves reach every floor within so many seconds of the onset.
-const TRAVEL: i64 = 3;
+const TRAVEL: f64 = 3.0;
+/// Later samples go on changing a filtered peak for about so many seconds.
+const SETTLING: f64 = 8.0;
+/// Motion under this share of the peaks at every sensor is taken to set no new peak between them.
+const FADED: f64 = 0.5;
+
+/// The sensors of one direction.
+#[derive(Debug, Clone, Copy)]
+pub struct Array {
+    pub direction: Direction,
+    /// s.
+    pub step: f64,
+    /// Hz.
+    pub band: (f64, f64),
+}
 
 /// An event's times so far.
 #[derive(Debug, Clone, Copy)]
@@ -29,86 +42,78 @@ pub struct Selection {
     /// Lowest first.
     pub tracks: Vec<usize>,
     pub from: f64,
-    /// The tracks that have lost some of the shaking.
-    pub broken: Vec<usize>,
+    /// The tracks that have lost some of the shaking, each with the time at which its last loss began.
+    pub broken: Vec<(usize, f64)>,
 }
 
 /// `trigger` is the acceleration that counts as shaking, m/s².
 pub fn select(timeline: &Timeline, direction: Direction, span: Span, trigger: f64) -> Selection {
-    let (from, until) = (span.from as f64, span.until as f64);
-    let all =
-        (0..timeline.tracks.len()).filter(|&at| timeline.tracks[at].sensor.direction == direction);
-    let examined: Vec<(usize, f64, f64)> = all
-        .map(|index| {
-            let (track, samples) = (&timeline.tracks[index], timeline.samples(index, from, until));
-            let sound_from = match sound_from(&samples, track.step, trigger) {
-                0 => from,
-                slots => track.time(track.slot(from) + slots as i64),
-            };
-            let present: Vec<f64> = samples.into_iter().filter(|it| !it.is_nan()).collect();
-            (index, sound_from, rms(&centered(&present)))
-        })
-        .collect();
+    let (from, onset, until) = (span.from as f64, span.onset as f64, span.until as f64);
+    let examine = |index: usize| {
+        let (track, mut samples) = (&timeline.tracks[index], timeline.samples(index, from, until));
+        let time = |at: usize| track.time(track.slot(from) + at as i64);
+        let (lost, size) = dropouts::examine(&mut samples, track.step, trigger);
+        (index, lost.map_or(from..from, |lost| time(lost.start)..time(lost.end)), size)
+    };
+    let is_along = |index: &usize| timeline.tracks[*index].sensor.direction == direction;
+    let examined: Vec<_> = (0..timeline.tracks.len()).filter(is_along).map(examine).collect();
     let strongest = examined.iter().map(|(.., size)| *size).fold(0.0, f64::max);
-    let is_deaf = |size: f64| size < DEAF * strongest && span.until > span.onset + TRAVEL;
-    let (alive, dead): (Vec<_>, Vec<_>) =
-        examined.iter().partition(|(_, sound, size)| *sound <= until - 0.5 && !is_deaf(*size));
-    let (whole, interrupted): (Vec<_>, Vec<_>) =
-        alive.iter().partition(|(_, sound, _)| *sound <= span.onset as f64);
+    let is_deaf = |size: f64| size < DEAF * strongest && until > onset + TRAVEL;
+    let losses: Vec<(usize, Range<f64>)> = examined
+        .into_iter()
+        .map(|(index, lost, size)| (index, if is_deaf(size) { from..until } else { lost }))
+        .collect();
+    let sound_by = |time: f64| -> Vec<_> { losses.iter().filter(|it| it.1.end <= time).collect() };
+    let (whole, alive) = (sound_by(onset), sound_by(until - 0.5));
 
     // Doing without a sensor is better than starting afresh in mid-swing, unless too little would be left.
-    let levels = |tracks: &[(usize, f64, f64)]| {
-        let level = |it: &(usize, f64, f64)| timeline.tracks[it.0].level;
-        tracks.first().zip(tracks.last()).map(|(low, high)| (level(low), level(low) < level(high)))
+    let levels = |tracks: &[&(usize, Range<f64>)]| {
+        let [low, high] = [tracks.first()?, tracks.last()?].map(|it| timeline.tracks[it.0].level);
+        Some((low, low < high))
     };
-    let used = if levels(&whole) == levels(&alive) { &whole } else { &alive };
+    let used = if levels(&whole) == levels(&alive) { whole } else { alive };
+    let broken = losses.iter().filter(|(_, lost)| lost.end > onset);
     Selection {
-        tracks: used.iter().map(|(index, ..)| *index).collect(),
-        from: used.iter().map(|(_, sound, _)| *sound).fold(from, f64::max),
-        broken: dead.iter().chain(&interrupted).map(|(index, ..)| *index).collect(),
+        tracks: used.iter().map(|(index, _)| *index).collect(),
+        from: used.iter().map(|(_, lost)| lost.end).fold(from, f64::max),
+        broken: broken.map(|(index, lost)| (*index, lost.start)).collect(),
     }
 }
 
-/// The index after the last gap that cannot be bridged, or the last second for which a shaking sensor stuck.
-fn sound_from(samples: &[f64], step: f64, trigger: f64) -> usize {
-    let second = (1.0 / step) as usize;
-    let (mut start, mut sound) = (0, 0);
-    for run in samples.chunk_by(|left, right| left == right || left.is_nan() && right.is_nan()) {
-        let is_lost = if run[0].is_nan() {
-            run.len() > 1 && (run.len() + 1) as f64 * step > LONGEST_BRIDGE
-        } else {
-            let before = || rms(&centered(&samples[start - second.min(start)..start]));
-            run.len() >= second && before() > trigger
-        };
-        start += run.len();
-        sound = if is_lost { start } else { sound };
-    }
-    sound
-}
-
-/// Straight lines across gaps; the first and last readings stand for any missing at the ends.
-fn bridge(samples: &mut [f64]) {
-    let mut start = 0;
-    while let Some(skipped) = samples[start..].iter().position(|sample| sample.is_nan()) {
-        start += skipped;
-        let length = samples[start..].iter().take_while(|sample| sample.is_nan()).count();
-        let (before, after) = (samples[..start].last(), samples.get(start + length));
-        let [from, to] = [before.or(after), after.or(before)].map(|it| it.map_or(0.0, |it| *it));
-        for (index, sample) in samples[start..start + length].iter_mut().enumerate() {
-            *sample = from + (to - from) * (index + 1) as f64 / (length + 1) as f64;
-        }
-        start += length;
-    }
+/// The peaks of each floor's acceleration and velocity, and of its displacement from the floor below.
+pub fn peaks(observations: &Observations) -> Vec<f64> {
+    let motions: Vec<&Motion> = observations.channels.iter().map(|it| &it.motion).collect();
+    let own =
+        motions.iter().flat_map(|motion| [peak(&motion.acceleration), peak(&motion.velocity)]);
+    let between = motions
+        .windows(2)
+        .map(|pair| peak(&difference(&pair[1].displacement, &pair[0].displacement)));
+    own.chain(between).collect()
 }
 
 impl Selection {
-    /// The motions up to `until`, one for each floor. They are filtered whole, and then cut to begin at `since`.
+    /// Whether the last few seconds stay well under these [`peaks`]. Its work does not grow with the event.
+    pub fn has_faded(
+        &self,
+        timeline: &Timeline,
+        array: Array,
+        until: f64,
+        earlier: &[f64],
+    ) -> bool {
+        let recent = Self { from: until - SETTLING - 1.0 / array.band.0, ..self.clone() };
+        let observe = || recent.observe(timeline, array, until - SETTLING..until);
+        let seen = (recent.from > self.from && !earlier.is_empty()).then(observe).flatten();
+        seen.is_some_and(|seen| {
+            peaks(&seen).iter().zip(earlier).all(|(now, earlier)| *now < FADED * earlier)
+        })
+    }
+
+    /// The motion of each floor over these times. What comes before them is filtered too, and then cut off.
     pub fn observe(
         &self,
         timeline: &Timeline,
-        (since, until): (f64, f64),
-        step: f64,
-        band: (f64, f64),
+        Array { step, band, .. }: Array,
+        Range { start: since, end: until }: Range<f64>,
     ) -> Option<Observations> {
         let lowest = &timeline.tracks[*self.tracks.first()?];
         let first = lowest.time(lowest.slot(self.from));
@@ -120,7 +125,7 @@ impl Selection {
         let motion = |&index: &usize| {
             let track = &timeline.tracks[index];
             let mut samples = timeline.samples(index, self.from, until);
-            bridge(&mut samples);
+            dropouts::bridge(&mut samples);
             let lag = first - track.time(track.slot(self.from));
             let aligned = resample_from(&centered(&samples), track.step, step, lag, count);
             let mut motion = motion::so_far(&aligned, step, band);
@@ -144,24 +149,5 @@ impl Selection {
             }
         });
         Some(Observations { step, band, channels: channels.collect() })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn short_gaps_are_bridged_and_long_ones_are_not() {
-        let mut samples = [f64::NAN, 1.0, f64::NAN, f64::NAN, 4.0, f64::NAN];
-        assert_eq!([0.01, 0.02].map(|step| sound_from(&samples, step, 0.05)), [0, 4]);
-        bridge(&mut samples);
-        assert_eq!(samples, [1.0, 1.0, 2.0, 3.0, 4.0, 4.0]);
-    }
-
-    #[test]
-    fn a_sensor_is_stuck_only_if_it_was_shaking() {
-        let stopping = |size: f64| [[size, -size].repeat(5), vec![0.0; 10], vec![size]].concat();
-        assert_eq!([1.0, 0.01].map(|size| sound_from(&stopping(size), 0.1, 0.05)), [20, 0]);
     }
 }

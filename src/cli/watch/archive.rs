@@ -4,6 +4,7 @@ use super::feed::Feed;
 use crate::check::Request;
 use crate::cli::run::{load, rendered};
 use crate::cli::{Fault, export, fault, output};
+use crate::ir::Scenario;
 use crate::live::Figures;
 use crate::runtime::{self, Options, Outcome};
 use serde::{Deserialize, Serialize};
@@ -69,16 +70,17 @@ impl Archive {
         Self { request: request.clone(), out, event: None }
     }
 
-    /// What an earlier watch of a building with so many stories left.
-    pub fn carried(&self, stories: usize) -> Result<Option<Carried>, Fault> {
+    /// What an earlier watch left.
+    pub fn carried(&self, scenario: &Scenario) -> Result<Option<Carried>, Fault> {
         let Some(path) = self.out.as_ref().map(|out| out.join(CARRIED)).filter(|it| it.is_file())
         else {
             return Ok(None);
         };
         let read = std::fs::read(&path).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
-        let fitting = read.filter(|it: &Carried| it.figures.fit(stories) && it.events < 1 << 30);
+        let fitting = read.filter(|it: &Carried| it.figures.fit(scenario) && it.events < 1 << 30);
         fitting.map(Some).ok_or_else(|| {
-            let message = format!("`{}` is damaged, or is of another building", path.display());
+            let message =
+                format!("`{}` is damaged, or is of another building or estimator", path.display());
             fault(message, "delete it to start undamaged, or give `--out` another folder")
         })
     }

@@ -18,6 +18,8 @@ pub enum Input {
 pub enum Progress {
     Made,
     Waiting,
+    /// Nothing has come for as long as was allowed.
+    GivenUp,
     Over,
 }
 
@@ -56,7 +58,7 @@ impl Input {
         } else if feeds.iter().all(|feed| feed.intake.is_spent()) {
             // A last row may lack its line end.
             feeds.iter_mut().for_each(|feed| feed.intake.is_closed = true);
-            Progress::Made
+            Progress::GivenUp
         } else {
             Progress::Waiting
         }

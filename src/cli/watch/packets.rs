@@ -195,7 +195,7 @@ impl Packets {
         }
         sink.put(index, slot, &samples);
         channel.kept.insert(slot, Kept { until, bytes: bytes.into(), is_saved: false });
-        self.reach = self.reach.max(from);
+        self.reach = self.reach.max(until);
     }
 }
 

@@ -59,7 +59,8 @@ pub fn run(opened: Opened, request: &Request, arguments: &Arguments) -> Result<(
         arguments,
         scenario: &scenario,
         sources: &sources,
-        monitor: Monitor::new(&scenario, building, &timeline).map_err(refusal)?,
+        monitor: Monitor::new(&scenario, building, &timeline)
+            .map_err(|it| refusal(it.at(building.place)))?,
         archive: is_live.then(|| Archive::new(request, arguments.out.as_deref())),
         view: View::new(&scenario, arguments.json, warnings, zero(&scenario, &timeline)),
         input,
@@ -72,7 +73,10 @@ pub fn run(opened: Opened, request: &Request, arguments: &Arguments) -> Result<(
         is_stalled: false,
         has_failed: false,
     };
-    session.resume(building.stories())?;
+    if !is_live && arguments.replay.is_none() {
+        session.view.note("the records are finished, and are played at full speed");
+    }
+    session.resume()?;
     let watched = session.watch();
     // Whatever ended the watch, an open event is still saved and reported.
     let finished = if is_live {
@@ -98,9 +102,9 @@ impl Session<'_> {
         self.archive.as_ref().filter(|_| self.arguments.replay.is_none())
     }
 
-    fn resume(&mut self, stories: usize) -> Result<(), Fault> {
+    fn resume(&mut self) -> Result<(), Fault> {
         if let Some(Carried { events, figures }) =
-            self.keeper().map_or(Ok(None), |it| it.carried(stories))?
+            self.keeper().map_or(Ok(None), |it| it.carried(self.scenario))?
         {
             self.monitor.resume(figures, events);
             self.notices.add("damage_carried", || {
@@ -123,6 +127,9 @@ impl Session<'_> {
             match progress {
                 Progress::Made => {}
                 Progress::Waiting => self.wait(),
+                Progress::GivenUp => self
+                    .view
+                    .note("nothing more has come, so the watch ends; `--wait inf` goes on waiting"),
                 Progress::Over => return Ok(()),
             }
         }
@@ -164,7 +171,9 @@ impl Session<'_> {
         self.input.feeds().iter_mut().for_each(|feed| feed.decoder.forget_before(horizon as f64));
         if self.began.is_none() {
             self.began = Some(Instant::now());
-            self.monitor.prepare().map_err(|failure| refusal(Halt { failure, place: None }))?;
+            self.monitor
+                .prepare(&self.timeline)
+                .map_err(|failure| refusal(Halt { failure, place: None }))?;
         }
         Ok(is_read)
     }

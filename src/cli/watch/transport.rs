@@ -1,7 +1,7 @@
 //! Bytes as they arrive: from standard input, from a growing file, or from a thread that reads a socket.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::time::{Duration, Instant};
@@ -9,6 +9,8 @@ use std::time::{Duration, Instant};
 const CHUNK: usize = 1 << 16;
 /// Arrivals that may wait to be read. The sender then waits too, so nothing is dropped and memory is bounded.
 const BACKLOG: usize = 64;
+/// A file that cannot be read is left alone for so long, which also spaces the warnings.
+const AFTER_ERROR: Duration = Duration::from_secs(1);
 
 pub enum Arrival {
     Bytes(Vec<u8>),
@@ -70,7 +72,10 @@ impl Transport {
                 Err(RecvTimeoutError::Disconnected) => Arrival::Closed,
             },
             Source::File { path, file, position } => {
-                let arrival = follow(path, file, position);
+                let arrival = follow(path, file, position).unwrap_or_else(|error| {
+                    std::thread::sleep(AFTER_ERROR);
+                    unreadable(&format!("`{}`", path.display()), &error)
+                });
                 if !matches!(arrival, Arrival::Bytes(_)) {
                     std::thread::sleep(patience);
                 }
@@ -107,22 +112,21 @@ fn unreadable(name: &str, error: &io::Error) -> Arrival {
     Arrival::Trouble("read_failed", format!("cannot read {name}: {error}"))
 }
 
-/// A file that has become shorter was begun afresh, and is read again from its top.
-fn follow(path: &Path, file: &mut File, position: &mut u64) -> Arrival {
-    let name = || format!("`{}`", path.display());
-    match chunk(file) {
-        Ok(bytes) if !bytes.is_empty() => {
-            *position += bytes.len() as u64;
-            Arrival::Bytes(bytes)
-        }
-        Ok(_) if path.metadata().is_ok_and(|now| now.len() < *position) => match File::open(path) {
-            Ok(fresh) => {
-                (*file, *position) = (fresh, 0);
-                Arrival::Trouble("file_restarted", format!("{} was begun afresh", name()))
-            }
-            Err(_) => Arrival::Nothing,
-        },
-        Ok(_) => Arrival::Nothing,
-        Err(error) => unreadable(&name(), &error),
+fn follow(path: &Path, file: &mut File, position: &mut u64) -> io::Result<Arrival> {
+    let bytes = chunk(file)?;
+    if !bytes.is_empty() {
+        *position += bytes.len() as u64;
+        return Ok(Arrival::Bytes(bytes));
     }
+    // Another file may have taken the name: a longer copy, or a fresh start.
+    let length = path.metadata().map_or(*position, |now| now.len());
+    if length != *position {
+        *file = File::open(path)?;
+    }
+    if length < *position {
+        *position = 0;
+        let message = format!("`{}` was begun afresh", path.display());
+        return Ok(Arrival::Trouble("file_restarted", message));
+    }
+    file.seek(SeekFrom::Start(*position)).map(|_| Arrival::Nothing)
 }

@@ -1,0 +1,120 @@
+//! The figures of one event, kept up to date as its sensors come and go.
+
+use super::methods::Methods;
+use super::window::{self, Array, Selection, Span};
+use super::{Figures, Timeline};
+use crate::outcome::{Failure, Warning};
+
+/// After sensors are lost, the others' peaks count from so many seconds earlier.
+const OVERLAP: f64 = 2.0;
+
+pub struct Event {
+    pub span: Span,
+    /// One for each direction.
+    parts: Vec<Part>,
+}
+
+struct Part {
+    array: Array,
+    selection: Option<Selection>,
+    /// From before sensors were lost, and the time from which the rest have taken over.
+    earlier: Figures,
+    since: f64,
+    latest: Figures,
+    /// What the sensors had shown when the latest figures were made.
+    peaks: Vec<f64>,
+    failure: Option<Failure>,
+}
+
+impl Event {
+    pub fn new(span: Span, arrays: &[Array]) -> Self {
+        let part = |&array| {
+            let (selection, earlier, since, latest, peaks, failure) = Default::default();
+            Part { array, selection, earlier, since, latest, peaks, failure }
+        };
+        Self { span, parts: arrays.iter().map(part).collect() }
+    }
+
+    /// True if the figures changed. `trigger` is the acceleration that counts as shaking.
+    pub fn estimate(&mut self, timeline: &Timeline, methods: &mut Methods, trigger: f64) -> bool {
+        let (mut has_changed, now) = (false, self.span.until as f64);
+        for part in &mut self.parts {
+            let selection = window::select(timeline, part.array.direction, self.span, trigger);
+            has_changed |= part.reselect(&selection, timeline, methods, now);
+            if !selection.has_faded(timeline, part.array, now, &part.peaks) {
+                has_changed |= part.estimate(&selection, timeline, methods, now);
+            }
+        }
+        has_changed
+    }
+
+    pub fn figures(&self) -> Figures {
+        let parts = self.parts.iter().map(|part| part.latest.after(&part.earlier));
+        parts.fold(Figures::default(), |all, part| part.after(&all))
+    }
+
+    pub fn warnings(&self, timeline: &Timeline) -> Vec<Warning> {
+        let selections = self.parts.iter().flat_map(|part| &part.selection);
+        let broken = selections.flat_map(|selection| &selection.broken).map(|(track, _)| *track);
+        let lost = timeline.names(broken).map(|names| {
+            let message = format!(
+                "{names} lost some of the shaking, so the peaks are less sure and may be missed"
+            );
+            Warning::new("sensor_lost", message)
+        });
+        let stale = self.parts.iter().flat_map(|part| &part.failure).map(|failure| {
+            Warning::new("figures_stale", format!("the figures are not up to date: {failure}"))
+        });
+        lost.into_iter().chain(stale).collect()
+    }
+}
+
+impl Part {
+    /// True if the figures changed.
+    fn estimate(
+        &mut self,
+        selection: &Selection,
+        timeline: &Timeline,
+        methods: &mut Methods,
+        until: f64,
+    ) -> bool {
+        let Some(seen) = selection.observe(timeline, self.array, self.since..until) else {
+            return false;
+        };
+        let found = methods.estimate(self.array.direction, &seen);
+        self.failure = found.as_ref().err().cloned();
+        self.peaks = if found.is_ok() { window::peaks(&seen) } else { Vec::new() };
+        let news = found.ok().filter(|figures| !figures.is_like(&self.latest));
+        news.map(|figures| self.latest = figures).is_some()
+    }
+
+    /// Keeps what lost sensors saw while they worked, unless late samples have made all good. True on a change.
+    fn reselect(
+        &mut self,
+        selection: &Selection,
+        timeline: &Timeline,
+        methods: &mut Methods,
+        now: f64,
+    ) -> bool {
+        let is_changed =
+            |old: &Selection| (&old.tracks, old.from) != (&selection.tracks, selection.from);
+        let Some(old) = self.selection.replace(selection.clone()).filter(is_changed) else {
+            return false;
+        };
+        if selection.broken.is_empty() {
+            (self.earlier, self.since) = (Figures::default(), 0.0);
+        } else {
+            let is_new =
+                |(track, time): &&(usize, f64)| old.tracks.contains(track) && *time >= old.from;
+            let lost =
+                selection.broken.iter().filter(is_new).map(|it| it.1).fold(now - 1.0, f64::min);
+            // A fault shows only after it has spoilt an update or two.
+            self.latest = Figures::default();
+            self.estimate(&old, timeline, methods, lost);
+            self.earlier = std::mem::take(&mut self.latest).after(&self.earlier);
+            self.since = lost - OVERLAP;
+        }
+        self.peaks.clear();
+        true
+    }
+}

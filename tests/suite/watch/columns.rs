@@ -1,0 +1,295 @@
+//! Rows from standard input and from files.
+
+use super::*;
+use crate::support::assert_close;
+use std::io::{BufRead, BufReader};
+
+const HEADER: &str = "time,ground,first,roof\n";
+
+fn scenario(record: &str) -> String {
+    let sensor = |(level, name): (usize, &str)| {
+        format!(
+            "sensor {name} {{ level = {level}, record = \"{record}\", channel = \"{name}\", unit = m/s^2 }}\n"
+        )
+    };
+    BUILDING.to_owned()
+        + &["ground", "first", "roof"].into_iter().enumerate().map(sensor).collect::<String>()
+}
+
+fn piped() -> Folder {
+    let folder = Folder::new();
+    folder.write("scenario.rtle", scenario("-"));
+    folder
+}
+
+fn rows(quakes: &[Quake], seconds: usize) -> Vec<String> {
+    let row = |sample: usize| {
+        let [ground, first, roof] = [0, 1, 2].map(|level| reading(quakes, level, sample));
+        format!("{:.2},{ground:.6},{first:.6},{roof:.6}\n", sample as f64 / RATE as f64)
+    };
+    (0..seconds * RATE).map(row).collect()
+}
+
+fn file(rows: &[String]) -> String {
+    HEADER.to_owned() + &rows.concat()
+}
+
+/// The rows with one column changed from a sample on.
+fn spoilt(column: usize, from: usize, cell: impl Fn(usize) -> String) -> Vec<String> {
+    let mut rows = rows(&[MAIN_SHOCK], 25);
+    for (sample, row) in rows.iter_mut().enumerate().skip(from) {
+        let mut cells: Vec<String> = row.trim_end().split(',').map(String::from).collect();
+        cells[column] = cell(sample);
+        *row = cells.join(",") + "\n";
+    }
+    rows
+}
+
+#[test]
+fn every_second_has_figures_that_follow_the_true_peaks() {
+    let folder = piped();
+    folder.rtle(&["check", "scenario.rtle"]).text();
+    let lines = updates(watch(&folder, &["--json"], file(&rows(&[MAIN_SHOCK], 25))));
+    assert!(lines.iter().map(|line| line["time"].as_u64().unwrap()).eq(1..=25));
+    let states = [4, 6, 14, 24].map(|second| lines[second]["state"].as_str().unwrap());
+    assert_eq!(states, ["armed", "triggered", "triggered", "armed"]);
+    assert_eq!(
+        [number(&lines[0], "/cost/mean"), number(&lines[0], "/performance/usable")],
+        [0.0, 1.0]
+    );
+
+    // The peak comes at 10 s. A second later about half is left of the filter's lead, 0.21 rad at 1.25 Hz.
+    assert_drifts(&lines[10], MAIN_SHOCK.1, 0.1);
+    assert_drifts(&lines[15], MAIN_SHOCK.1, 0.01);
+    // Ten panels crack with probability Φ(0), and ten with Φ(ln 0.5 / 0.4).
+    assert_close(number(&lines[15], "/cost/mean"), 1000.0 * (0.5 + 0.0416), 0.06);
+    assert!(lines.iter().all(|line| line["warnings"].as_array().unwrap().is_empty()));
+}
+
+#[test]
+fn an_update_comes_with_its_last_sample_and_owes_nothing_to_later_ones() {
+    let (folder, rows) = (piped(), rows(&[MAIN_SHOCK], 20));
+    let whole = watch(&folder, &["--json", "--threads", "2"], file(&rows)).text();
+    let mut child = spawn(&folder, &["--json", "--threads", "1", "--wait", "60"]);
+    let mut stdin = child.stdin.take().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    stdin.write_all(HEADER.as_bytes()).unwrap();
+    for (second, expected) in rows.chunks(RATE).zip(whole.lines()) {
+        stdin.write_all(second.concat().as_bytes()).unwrap();
+        assert_eq!(lines.next().unwrap().unwrap(), expected);
+    }
+    drop(stdin);
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn each_event_is_reported_as_a_run_of_its_saved_signal_and_damage_carries_over() {
+    let (folder, aftershock) = (piped(), (28.0, [0.004, 0.008]));
+    let lines = updates(watch(
+        &folder,
+        &["--json", "--out", "out"],
+        file(&rows(&[MAIN_SHOCK, aftershock], 39)),
+    ));
+    for (event, (_, drifts)) in [("out/event-001", MAIN_SHOCK), ("out/event-002", aftershock)] {
+        let (saved, signal) = (report(&folder, event), folder.read(&format!("{event}/signal.csv")));
+        assert_drifts(&saved, drifts, 0.02);
+        let again = folder.write("signal.csv", signal).write("again.rtle", scenario("signal.csv"));
+        let again = again.rtle(&["run", "again.rtle", "--json"]).json();
+        assert!(["estimates", "performance", "cost"].iter().all(|key| again[key] == saved[key]));
+    }
+    folder.rtle(&["verify", "out/event-001/report.json"]).text();
+    assert_eq!(report(&folder, "out"), report(&folder, "out/event-002"));
+    assert_eq!(drifts(&lines[25]), drifts(&report(&folder, "out/event-001")));
+    assert_drifts(&lines[38], [0.01, 0.008], 0.02);
+    assert!(number(&lines[38], "/cost/mean") > 1.3 * number(&lines[25], "/cost/mean"));
+
+    let restarted = updates(watch(&folder, &["--json", "--out", "out"], file(&rows(&[], 2))));
+    assert_drifts(&restarted[0], [0.01, 0.008], 0.02);
+    assert_eq!(
+        (warned(&restarted, "damage_carried"), &restarted[0]["events"]),
+        (vec![1], &2.into())
+    );
+    folder.write("out/carried.json", "[");
+    assert!(
+        watch(&folder, &["--out", "out"], file(&rows(&[], 2))).fault().contains("carried.json")
+    );
+}
+
+#[test]
+fn a_stalled_event_is_given_up_and_reported() {
+    let folder = piped();
+    folder
+        .write("scenario.rtle", scenario("live.csv"))
+        .write("live.csv", file(&rows(&[MAIN_SHOCK], 15)).trim_end());
+    let outcome = watch(&folder, &["--json", "--out", "out", "--wait", "0.01"], "");
+    assert!(outcome.stderr.contains("`--wait inf`"), "{}", outcome.stderr);
+    assert_eq!(updates(outcome).len(), 15);
+    assert_drifts(&report(&folder, "out/event-001"), MAIN_SHOCK.1, 0.02);
+}
+
+#[test]
+fn a_killed_watch_leaves_all_that_it_had_shown() {
+    let folder = piped();
+    let mut child = spawn(&folder, &["--json", "--out", "out", "--wait", "60"]);
+    child.stdin.as_mut().unwrap().write_all(file(&rows(&[MAIN_SHOCK], 12)).as_bytes()).unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    assert!(lines.nth(11).is_some());
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let saved = folder.rtle(&["record", "out/event-001/signal.csv", "--json"]).json();
+    // From 4 s before the second that triggered, which began at 5 s.
+    assert_eq!(number(&saved, "/channels/2/samples"), (11 * RATE) as f64);
+}
+
+#[test]
+fn rows_out_of_order_or_unreadable_are_told_and_change_nothing() {
+    let (clean, unruly) = (piped(), piped());
+    let mut rows = rows(&[MAIN_SHOCK], 20);
+    watch(&clean, &["--json", "--out", "out"], file(&rows)).text();
+    rows.insert(610, "9000.00,1,1,1\n".into());
+    rows.insert(560, "battery low\n".into());
+    rows[490..520].rotate_left(10);
+    rows.splice(420..420, rows[410..420].to_vec());
+    let lines = updates(watch(&unruly, &["--json", "--out", "out"], file(&rows)));
+    let told = ["repeated_data", "late_data", "unreadable_data", "stray_time"]
+        .map(|it| warned(&lines, it));
+    assert_eq!(told, [[9], [11], [12], [13]]);
+    assert_drifts(&lines[15], MAIN_SHOCK.1, 0.01);
+    assert_eq!(unruly.read("out/event-001/signal.csv"), clean.read("out/event-001/signal.csv"));
+    assert_eq!(unruly.read("out/unplaced.csv"), "battery low\n9000.00,1,1,1\n");
+}
+
+#[test]
+fn a_sensor_that_dies_is_told_and_does_not_pass_for_drift() {
+    let deaths: [&dyn Fn(usize) -> String; 4] =
+        [&|_| String::new(), &|_| "nan".into(), &|_| "2.5".into(), &|it| {
+            format!("0.0{}", 40 + it % 3)
+        }];
+    for death in deaths {
+        let lines = updates(watch(&piped(), &["--json"], file(&spoilt(2, 12 * RATE + 15, death))));
+        assert_eq!(warned(&lines, "sensor_lost").first(), Some(&13));
+        // The peak has passed. What is left of the shaking is shared between the two stories.
+        assert!((0.0048..0.0075).contains(&drifts(&lines[16])[1]));
+        assert_close(drifts(&lines[16])[0], 0.01, 0.03);
+    }
+}
+
+#[test]
+fn an_outage_in_the_shaking_is_told_and_leaves_no_false_drift() {
+    let mut rows = rows(&[MAIN_SHOCK], 17);
+    rows.drain(6 * RATE + 20..8 * RATE + 30);
+    let lines = updates(watch(&piped(), &["--json"], file(&rows)));
+    assert_eq!((lines.len(), warned(&lines, "signal_lost")), (16, vec![9]));
+    assert_drifts(&lines[15], MAIN_SHOCK.1, 0.1);
+}
+
+#[test]
+fn a_clock_that_starts_again_and_endless_noise_do_not_stop_it() {
+    let restarted = [rows(&[], 15), rows(&[MAIN_SHOCK], 16)].concat();
+    let lines = updates(watch(&piped(), &["--json"], file(&restarted)));
+    assert_eq!((lines.len(), warned(&lines, "clock_reset")), (31, vec![16]));
+    assert_drifts(&lines[30], MAIN_SHOCK.1, 0.01);
+
+    let hum = |sample: usize| {
+        format!("{:.2},0,0,{:.4}\n", sample as f64 / 50.0, 0.1 * libm::sin(sample as f64))
+    };
+    let folder = piped();
+    folder.write("scenario.rtle", scenario("-").replace("latency = 6 s", "longest = 10 s"));
+    // The base is dead, so the event's report fails, which must not stop the updates either.
+    let outcome = watch(&folder, &["--json"], file(&(0..20 * RATE).map(hum).collect::<Vec<_>>()));
+    let lines: Vec<Value> =
+        outcome.stdout.lines().map(|it| serde_json::from_str(it).unwrap()).collect();
+    assert_eq!(warned(&lines, "trigger_raised"), [10]);
+    assert_eq!((warned(&lines, "report_failed").len(), outcome.status), (1, Some(1)));
+    assert_eq!((&lines[19]["state"], &lines[19]["events"]), (&"armed".into(), &1.into()));
+}
+
+#[test]
+fn a_growing_file_gives_what_a_pipe_gives() {
+    let (folder, text) = (Folder::new(), file(&rows(&[MAIN_SHOCK], 14)));
+    let expected = watch(&piped(), &["--json"], text.clone()).text();
+    // The first part ends within a row.
+    let (first, rest) = text.split_at(text.find("\n7.00,").unwrap() + 9);
+    folder.write("scenario.rtle", scenario("live.csv")).write("live.csv", first);
+    let mut child = spawn(&folder, &["--json", "--wait", "60"]);
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let mut found: Vec<String> = lines.by_ref().take(7).collect();
+    let mut live = std::fs::OpenOptions::new().append(true).open(folder.path("live.csv")).unwrap();
+    live.write_all(rest.as_bytes()).unwrap();
+    found.extend(lines.take(7));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(found, expected.lines().collect::<Vec<_>>());
+    assert_eq!(watch(&folder, &["--json", "--wait", "0.01"], "").text(), expected);
+}
+
+#[test]
+fn lone_columns_with_no_times_are_read_side_by_side() {
+    let (folder, mut scenario) = (Folder::new(), BUILDING.to_owned());
+    for level in 0..3 {
+        let sample = |sample| format!("{:.4}\n", -100.0 * reading(&[MAIN_SHOCK], level, sample));
+        folder.write(
+            &format!("{level}.txt"),
+            "7 7 7\n".to_owned() + &(0..20 * RATE).map(sample).collect::<String>(),
+        );
+        scenario += &format!(
+            "sensor s{level} {{ level = {level}, record = \"{level}.txt\", unit = gal, dt = 0.02 s, skip = 1, scale = -1 }}\n"
+        );
+    }
+    folder.write("scenario.rtle", scenario);
+    let lines = updates(watch(&folder, &["--json", "--wait", "0.01", "--out", "out"], ""));
+    assert_drifts(&lines[15], MAIN_SHOCK.1, 0.01);
+    assert_drifts(&report(&folder, "out/event-001"), MAIN_SHOCK.1, 0.02);
+}
+
+#[test]
+fn a_drill_on_a_simulated_earthquake_brackets_the_truth_and_ends_with_the_report() {
+    let folder = Folder::new();
+    let scenario = "
+        building office { height = [4 of 3.5 m], mass = 400 t, period = lognormal(median = 0.6 s, beta = 0.2) }
+        motion quake { process = kanai_tajimi(rms = 1 m/s^2, peak_time = 3 s, duration = 4 s), peak = 0.2 g }
+        sensor ground { level = 0 }
+        sensor roof { level = 4 }
+        estimator main { method = kalman(draws = 0) }";
+    let truth = folder.run(scenario).json();
+    let lines = updates(watch(&folder, &["--json", "--replay=1000", "--out", "out"], ""));
+    assert_eq!(report(&folder, "out"), truth);
+    let last = lines.last().unwrap();
+    assert_eq!(last["estimates"]["main"]["method"], "learned_interpolation");
+    assert_eq!(warned(&lines, "simulated").len(), lines.len());
+    for story in 0..4 {
+        let [low, high] =
+            ["p05", "p95"].map(|it| number(last, &format!("/estimates/main/x/drift/{story}/{it}")));
+        let drift = number(&truth, &format!("/simulation/x/drift/{story}"));
+        assert!(low < drift && drift < high && high < 4.0 * low, "{drift} against {low} to {high}");
+    }
+}
+
+#[test]
+fn without_json_it_prints_a_line_a_second_and_then_the_summary() {
+    let text = watch(&piped(), &[], file(&rows(&[MAIN_SHOCK], 16))).text();
+    assert!(text.starts_with("     1 s  armed      usable >99%  cost 0 USD\n"), "{text}");
+    let line = text.lines().nth(15).unwrap();
+    assert!(
+        line.starts_with("    16 s  triggered  drift ") && line.contains("% in story 1"),
+        "{line}"
+    );
+    assert!(text.contains("What cost"));
+}
+
+#[test]
+fn faults_say_what_to_do() {
+    let folder = piped();
+    let refusal = |input: String| watch(&folder, &["--json"], input).fault();
+    assert!(refusal(String::new()).contains("standard input"));
+    assert!(refusal("\u{1}".repeat(100_000)).contains("longer than"));
+    assert!(refusal(file(&rows(&[], 2)).replace("roof", "top")).contains("no channel `roof`"));
+    folder.write("scenario.rtle", scenario("absent.csv"));
+    assert!(refusal(String::new()).contains("no such file"));
+    folder.write(
+        "scenario.rtle",
+        "demands { drift = [1%] }\nperformance fine { require drift at most 2% }",
+    );
+    assert!(refusal(String::new()).contains("no sensor on a building"));
+    assert_eq!(watch(&folder, &["--replay=0"], "").status, Some(2));
+}
