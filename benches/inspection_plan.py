@@ -5,7 +5,7 @@ usage: inspection_plan.py RTLE TWIN LEVELS [METHOD]      e.g.  inspection_plan.p
 
 A look opens every column of one story. After each look that finds nothing, the finding is entered and the plan
 is made again. The chance of a find follows from the twin's true drifts, so the mean number of looks, over all
-the ways in which a building can have a severely damaged column, is exact.
+the ways in which a building can have a severely damaged column, needs no simulation.
 """
 
 import csv
@@ -21,6 +21,7 @@ from statistics import NormalDist
 from measure import DATA, measure_once
 
 COLUMNS, MEDIAN, BETA = 9, 0.025, 0.4
+NEGLIGIBLE = 0.01  # A building less likely than this to be damaged is not run.
 QUESTION = f"""
 assembly column {{
   demand = drift
@@ -77,6 +78,8 @@ def main(rtle: str, twin: str, levels: str, method: str = "auto") -> None:
             record = f'record = "{folder / case}.csv", channel = "level{level}", unit = m/s^2'
             building += f"sensor level{level} {{ level = {level}, {record} }}\n"
         chances = [1 - NormalDist().cdf(math.log(MEDIAN / drift) / BETA) ** COLUMNS for drift in drifts]
+        if sum(chances) < NEGLIGIBLE:
+            continue
         stories = range(len(drifts))
         orders = {
             "the plan": planned_order(rtle, building, len(drifts)),

@@ -58,6 +58,8 @@ pub struct Loss {
     pub locations: Vec<Location>,
     /// Indices into `locations`, the most severely damaged first.
     pub likeliest: Vec<usize>,
+    /// The same for frame members alone, all of them.
+    pub members: Vec<usize>,
     /// Where the cost comes from; null where nothing is priced.
     pub costs: Option<Costs>,
     /// The same figures from the building as declared, before the upper sensors and inspections are heard.

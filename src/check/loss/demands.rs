@@ -361,6 +361,20 @@ impl Builder<'_, '_> {
                 "correct the unit of the capacity or of the column",
             );
         }
+        if let (Origin::File(file, _), None, [only]) =
+            (&self.supply.origin, want.direction, &channels[..])
+            && !self.supply.channels.contains_key(only)
+            && Direction::BOTH
+                .into_iter()
+                .all(|direction| file.has_direction(&want.measure, direction))
+        {
+            let message = format!(
+                "{} gives {} in one direction only, but in both elsewhere",
+                file.name,
+                want.label()
+            );
+            self.doubt(message, (place, "feels the larger of both"), "add the missing column");
+        }
         Some(channels.into_iter().map(|it| self.supply.channel(it, &mut self.model)).collect())
     }
 

@@ -234,7 +234,27 @@ impl Builder<'_, '_> {
                     [value] => value.constant(),
                     _ => None,
                 };
-                self.limit(limit, quantity.dimension, dimension, *place)
+                let bound = self.limit(limit, quantity.dimension, dimension, *place)?;
+                let (remedy, limit) = ("if it is a percentage, write it with `%`", limit?);
+                if is_damage && limit > 1.0 {
+                    return self.fault(
+                        codes::OUT_OF_RANGE,
+                        "a damaged fraction cannot be above 100%",
+                        (*place, "would always be met"),
+                        remedy,
+                    );
+                }
+                if !is_damage
+                    && requirement.subject.text.ends_with("drift")
+                    && limit > demands::DOUBTFUL_DRIFT
+                {
+                    self.doubt(
+                        "this limit is a drift above 20%".into(),
+                        (*place, "beyond any standing building"),
+                        remedy,
+                    );
+                }
+                Some(bound)
             }
             _ => {
                 let place = (requirement.place, "has no quantity");

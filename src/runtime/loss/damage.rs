@@ -78,6 +78,10 @@ pub fn likeliest(locations: &[Location]) -> Vec<usize> {
     ranked(locations).into_iter().take(LIKELIEST).collect()
 }
 
+pub fn members(locations: &[Location]) -> Vec<usize> {
+    ranked(locations).into_iter().filter(|&index| locations[index].member.is_some()).collect()
+}
+
 pub fn growth(engine: &Engine, loss: &Loss, times: &[f64]) -> Option<Growth> {
     let model = engine.model;
     let order = ranked(&loss.locations);

@@ -202,6 +202,7 @@ fn details(engine: &Engine, tally: &Tally, warnings: &mut Vec<Warning>) -> Loss 
     Loss {
         terms: performance::terms(model),
         demands: damage::given_demands(engine),
+        members: damage::members(&locations),
         likeliest: damage::likeliest(&locations),
         locations,
         costs: model.accounting.priced.then(|| costs::report(engine, tally)),

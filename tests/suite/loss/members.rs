@@ -50,7 +50,7 @@ fn each_member_is_damaged_by_whichever_of_its_own_demands_governs() {
         by_shear += usize::from(shear > flexure + 0.05);
     }
     assert!((1..6).contains(&by_shear), "shear governs {by_shear} of the six members");
-    let worst = report["loss"]["likeliest"][0].as_u64().unwrap() as usize;
+    let worst = report["loss"]["members"][0].as_u64().unwrap() as usize;
     assert_eq!(locations[worst]["story"], 1);
 }
 

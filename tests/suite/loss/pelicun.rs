@@ -131,7 +131,8 @@ fn harmless_variations_of_the_files_change_nothing() {
         };
         text.split('"').enumerate().map(outside_quotes).collect::<String>()
     };
-    let changes: [&dyn Fn(&str) -> String; 4] = [
+    let changes: [&dyn Fn(&str) -> String; 5] = [
+        &|text| text.replace("1-3\n", "1-3,Remark\n").replace("0.1,9", "0.1,9,first run"),
         &|text| format!("\u{feff}{}\r\n", text.replace('\n', "\r\n")),
         &|text| text.replace("Units", "units").replace(",1-P", ",P").replace("Theta_0", "theta_0"),
         &|text| text.replace("wall,m,all,\"1,2\",20", "wall , cm , 1--1 , 1--2 , 2000"),
@@ -178,6 +179,8 @@ fn every_unusable_row_is_an_error_that_names_it() {
         ("0,0.01,0.01", "0,-0.01,0.01", "demands.csv:3: `1-PID-1-1` is `-0.01`"),
         ("Units,unitless", "1,unitless", "needs one row labelled `Units`"),
         ("lognormal,0.01,0.4", "lognormal,0.01,", "fragility.csv:2: `wall` has no LS1-Theta_1"),
+        ("1-PFA-1-3", "ERROR", "demands.csv:3: this row is marked as an error"),
+        ("1-PFA-1-2", "1-PFA-l-2", "names no demand"),
         (FRAGILITY, REPAIR, "is a repair table, not a fragility table"),
         (DEMANDS, COMPONENTS, "is a component file, not a demand sample"),
     ];

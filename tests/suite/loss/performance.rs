@@ -37,6 +37,13 @@ fn a_fuzzy_probability_matches_the_sum_over_counts() {
 }
 
 #[test]
+fn given_demands_are_listed_even_with_no_inventory() {
+    let report = run("demands { drift = [1%, uniform(1%, 3%)] }");
+    assert_eq!(report["loss"]["demands"][1]["label"], "drift, story 2, x");
+    assert_near(&report, "/loss/demands/1/peak/p90", 0.028, 1e-4);
+}
+
+#[test]
 fn the_printed_rule_can_score_less_damage_worse() {
     for (rule, damage, expected) in
         [("printed", 20, 0.5), ("printed", 40, 1.0), ("monotone", 20, 1.0), ("monotone", 55, 0.5)]

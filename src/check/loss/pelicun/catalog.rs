@@ -119,7 +119,7 @@ impl Catalog {
 }
 
 fn measure(record: &Record) -> Result<Measure, Fault> {
-    let written = record.text("Demand-Type");
+    let written = &record.text("Demand-Type").split_whitespace().collect::<Vec<_>>().join(" ");
     if let Some((kind, period)) = written.split_once('|')
         && kind.trim().to_ascii_lowercase().ends_with("spectral acceleration")
     {

@@ -1,7 +1,7 @@
 //! A demand sample: one row for each set of peak responses that belong together.
 
 use super::sheet::{Fault, load, report_all, wrong_kind};
-use super::units::unit_of;
+use super::units::{unit, unit_of};
 use crate::check::Checker;
 use crate::check::loss::blocks::MOST_STORIES;
 use crate::check::loss::demands::{Want, dimension};
@@ -77,7 +77,9 @@ impl DemandFile {
         };
         let heading = &table.rows[first];
         let is_units = |row: &&Row| {
-            ["units", "unit"].iter().any(|label| row.cell(0).eq_ignore_ascii_case(label))
+            ["units", "unit"]
+                .iter()
+                .any(|label| row.cells.iter().any(|cell| cell.eq_ignore_ascii_case(label)))
         };
         let (units, rows): (Vec<&Row>, Vec<&Row>) =
             table.rows[first + 1..].iter().partition(is_units);
@@ -89,14 +91,8 @@ impl DemandFile {
                 "under the headings, add a row such as `Units,g,g,unitless`",
             ));
         };
-        if parse_heading(heading.cell(0)).is_some() {
-            return Err(Fault::new(
-                "the first column must hold the rows' labels",
-                "add a column before it",
-            )
-            .in_row(&name, heading));
-        }
-        if let Some(long) = rows.iter().find(|row| row.cells.len() > heading.cells.len()) {
+        let width = heading.cells.len().max(units.cells.len());
+        if let Some(long) = rows.iter().find(|row| row.cells.len() > width) {
             return Err(Fault::new(
                 "this row has more cells than there are headings",
                 "remove the extra cells",
@@ -104,7 +100,7 @@ impl DemandFile {
             .in_row(&name, long));
         }
         let mut file = Self { name, rows: rows.len(), columns: BTreeMap::new() };
-        for index in 1..heading.cells.len() {
+        for index in 0..width {
             faults.extend(file.add_column(table, index, [heading, units], &rows).err());
         }
         Ok(file)
@@ -119,6 +115,26 @@ impl DemandFile {
     ) -> Result<(), Fault> {
         let title = format!("`{}`", excerpt(heading.cell(index)));
         let Some((measure, location, direction)) = parse_heading(heading.cell(index)) else {
+            // pelicun drops the rows that this column marks, which may well be the collapses.
+            let is_marked = |row: &&&Row| {
+                !["", "0", "0.0", "false"].contains(&row.cell(index).to_ascii_lowercase().as_str())
+            };
+            if let Some(row) = rows
+                .iter()
+                .find(is_marked)
+                .filter(|_| heading.cell(index).to_ascii_uppercase().contains("ERROR"))
+            {
+                let remedy = "if the building collapsed, give the row the demands that it reached and add a `collapse` capacity; otherwise remove it";
+                return Err(
+                    Fault::new("this row is marked as an error", remedy).in_row(&self.name, row)
+                );
+            }
+            // Labels and remarks have no unit; a column that has one is a demand under a faulty heading.
+            if unit(units.cell(index), "").is_err()
+                || heading.cell(index).to_ascii_uppercase().contains("ERROR")
+            {
+                return Ok(());
+            }
             let remedy =
                 "head it `type-location-direction`, such as `PID-2-1`, or remove the column";
             return Err(Fault::new(format!("the heading {title} names no demand"), remedy)
@@ -182,6 +198,11 @@ impl DemandFile {
 
     pub fn channels(&self) -> impl Iterator<Item = &Channel> {
         self.columns.keys()
+    }
+
+    /// Whether the measure is known in this direction anywhere.
+    pub fn has_direction(&self, measure: &Measure, direction: Direction) -> bool {
+        self.channels().any(|channel| channel.measure == *measure && channel.direction == direction)
     }
 
     pub fn stories(&self) -> Option<usize> {

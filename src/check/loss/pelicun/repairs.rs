@@ -109,6 +109,12 @@ impl Repairs {
         let size = quantity_unit(record, Some(assembly.dimension))?.factor / assembly.per;
         let of_state = |number: usize| {
             let column = |name: &str| format!("DS{number}-{name}");
+            if !record.has_column(&column("Theta_0")) {
+                return Err(record.bad_cell(
+                    &column("Theta_0"),
+                    "add that column; an empty cell in it is a free repair",
+                ));
+            }
             if record.text(&column("Theta_0")).is_empty() {
                 return Ok(None);
             }

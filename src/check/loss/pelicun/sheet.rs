@@ -12,8 +12,11 @@ const MOST_FAULTS: usize = 20;
 /// What a table is called, the headings that tell it, and where a scenario names it.
 pub type SheetKind = (&'static str, &'static [&'static str], &'static str);
 
-pub const FRAGILITY: SheetKind =
-    ("a fragility table", &["Demand-Type", "LS1-Theta_0"], "a catalog's `fragility`");
+pub const FRAGILITY: SheetKind = (
+    "a fragility table",
+    &["Demand-Type", "Demand-Offset", "Demand-Directional", "LS1-Theta_0"],
+    "a catalog's `fragility`",
+);
 pub const REPAIR: SheetKind =
     ("a repair table", &["Quantity-Unit", "DV-Unit"], "a catalog's `repair`");
 pub const COMPONENTS: SheetKind =
