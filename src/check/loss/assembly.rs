@@ -139,10 +139,14 @@ impl Builder<'_, '_> {
             );
         } else {
             self.refuse(fields, &["vulnerability", "cost_ratio"], "the assembly has states");
-            let sound: Vec<bool> =
-                states.iter().map(|it| self.state(it, &mut template).is_some()).collect();
-            sound.into_iter().all(|sound| sound).then_some(())?;
-            self.check_order(&states, &template.assembly)?;
+            let capacities: Vec<Option<Capacity>> =
+                states.iter().map(|it| self.state_capacity(&it.fields, &template)).collect();
+            self.check_order(&block.name.text, &states, &capacities);
+            let mut sound = true;
+            for (state, capacity) in states.iter().zip(capacities) {
+                sound &= self.state(state, capacity, &mut template).is_some();
+            }
+            sound.then_some(())?;
         }
         self.refuse_idle_pricing(fields, &template.assembly);
         Some(template)
@@ -197,9 +201,13 @@ impl Builder<'_, '_> {
         Some(capacity)
     }
 
-    fn state(&mut self, block: &Block, template: &mut Template) -> Option<()> {
+    fn state(
+        &mut self,
+        block: &Block,
+        capacity: Option<Capacity>,
+        template: &mut Template,
+    ) -> Option<()> {
         let fields = &block.fields;
-        let capacity = self.state_capacity(fields, template);
         let first = template.assembly.states.len();
         let outcomes: Vec<&Block> = block.children.of(&OUTCOME).collect();
         let states = if outcomes.is_empty() {
@@ -342,17 +350,19 @@ impl Builder<'_, '_> {
         )
     }
 
-    fn check_order(&mut self, blocks: &[&Block], assembly: &Assembly) -> Option<()> {
-        let medians: Vec<f64> =
-            assembly.limit_states.iter().map(|it| capacity::median(&it.capacity)).collect();
-        let Some(index) = medians.windows(2).position(|pair| pair[1] < pair[0] * (1.0 - 1e-9))
-        else {
-            return Some(());
+    fn check_order(&mut self, assembly: &str, blocks: &[&Block], capacities: &[Option<Capacity>]) {
+        let known = blocks
+            .iter()
+            .zip(capacities)
+            .filter_map(|(block, it)| Some((block, capacity::median(it.as_ref()?))));
+        let known: Vec<_> = known.collect();
+        let Some(pair) = known.windows(2).find(|pair| pair[1].1 < pair[0].1 * (1.0 - 1e-9)) else {
+            return;
         };
-        let (earlier, later) = (blocks[index], blocks[index + 1]);
+        let (earlier, later) = (pair[0].0, pair[1].0);
         let message = format!(
-            "the states of `{}` are out of order: `{}` is reached before `{}`",
-            assembly.name, later.name.text, earlier.name.text
+            "the states of `{assembly}` are out of order: `{}` is reached before `{}`",
+            later.name.text, earlier.name.text
         );
         self.checker.report(
             Diagnostic::error(STATE_ORDER, message)
@@ -360,7 +370,6 @@ impl Builder<'_, '_> {
                 .at(earlier.fields.place_of("capacity"), "than this one")
                 .help("write the least severe state first, or correct a capacity"),
         );
-        None
     }
 }
 
