@@ -3,7 +3,8 @@
 usage: reconstruction.py RTLE [--cases N] [METHOD...]
 
 Prints a Markdown table. Each cell is the root mean square of ln(estimated median / true peak), and in brackets
-the share of true peaks inside the 90% interval, for a method that gives one.
+the share of true peaks inside the 90% interval, for a method that gives one. A method `refuses` a layout
+that it cannot work with, and `fails` if it gives no answer in some case.
 """
 
 import argparse
@@ -124,7 +125,7 @@ def cell(found: Pairs) -> str:
     except subprocess.CalledProcessError as error:
         if error.returncode != 1:
             raise
-        return "refuses"
+        return "refuses" if b"error[method]" in error.stderr else "fails"
     text = f"{math.sqrt(fmean(math.log(peak['p50'] / true) ** 2 for peak, true in pairs)):.2f}"
     if any(peak["std"] > 0 for peak, _ in pairs):
         text += f" ({fmean(peak['p05'] <= true <= peak['p95'] for peak, true in pairs):.0%})"
