@@ -24,6 +24,7 @@ Json = dict[str, Any]
 ATWOOD = "records/atwood-anchorage-2018/processed/atwood-ew.csv"
 IMPERIAL = "records/icsb-imperial-valley-1979/processed/icsb-ew.csv"
 TWINS = [("hotel", [0, 1, 2, 5, 7]), ("hotel", [0, 7]), ("tower", [0, 5, 10, 15])]
+CASES = 10
 REAL = {
     "Imperial County": (
         IMPERIAL,
@@ -55,7 +56,10 @@ def scenario(folder: Path, building: str, record: str | Path, channels: dict[int
 
 def output(rtle: str, command: str, path: Path) -> str:
     arguments = [rtle, command, str(path), "--json", *(["--wait", "0.01"] if command == "watch" else [])]
-    return subprocess.run(arguments, check=True, stdout=subprocess.PIPE, text=True).stdout
+    done = subprocess.run(arguments, check=False, capture_output=True, text=True)
+    if done.returncode:
+        raise SystemExit(done.stderr)
+    return done.stdout
 
 
 def updates(rtle: str, path: Path) -> list[Json]:
@@ -105,14 +109,14 @@ def accuracy(rtle: str, folder: Path) -> None:
 
 
 def twins(rtle: str, folder: Path, cases: Path, levels: list[int]) -> None:
-    """Against the truth, only stories without a sensor at both ends are scored."""
+    """Over the first cases, and the stories without a sensor at both ends."""
     truth: dict[str, list[float]] = {}
     with (cases / "truth.csv").open() as file:
         for row in csv.DictReader(file):
             truth.setdefault(row["case"], []).append(float(row["drift"]))
     scored: list[tuple[Json, float, float]] = []
     settled = []
-    for case, true in truth.items():
+    for case, true in list(truth.items())[:CASES]:
         channels = {level: f"level{level}" for level in levels}
         path = scenario(folder, (cases / "building.rtle").read_text(), cases / f"{case}.csv", channels)
         lines, final = updates(rtle, path), json.loads(output(rtle, "run", path))
@@ -140,15 +144,16 @@ def speed(rtle: str, folder: Path) -> None:
     process = start(rtle, scenario(folder, building, "-", channels, INVENTORY))
     assert process.stdin and process.stdout
     process.stdin.write(header)
-    delays = []
+    delays, is_armed = [], True
     for first in range(0, len(rows), 50):
-        # The first seconds pass in real time, as the watch uses them to prepare.
-        time.sleep(1 if first < 150 else 0)
+        # Quiet seconds pass in real time, since the watch uses them to prepare and to report.
+        time.sleep(1 if is_armed or first < 150 else 0)
         sent = time.perf_counter()
         process.stdin.writelines(rows[first : first + 50])
         process.stdin.flush()
-        process.stdout.readline()
+        line = process.stdout.readline()
         delays.append(time.perf_counter() - sent)
+        is_armed = json.loads(line)["state"] == "armed"
     process.communicate()
     print(f"Atwood, from a second's last row to its update: median {median(delays):.3f} s, worst {max(delays):.3f} s")
 

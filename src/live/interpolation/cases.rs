@@ -6,8 +6,8 @@ use crate::dynamics::{Column, Model, Peaks, Request, Response, Shaking};
 use crate::estimation::linear::ground::{GroundFilter, KanaiTajimi};
 use crate::ir::building::Structure;
 use crate::outcome::Failure;
-use crate::probability::{Sampler, Stream, standard_normal};
-use crate::signal::{Butterworth, dot, response_spectrum};
+use crate::probability::{Sampler, Stream, standard_normal, uniform};
+use crate::signal::{Butterworth, dot, peak, response_spectrum};
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 use std::f64::consts::TAU;
@@ -59,7 +59,7 @@ pub fn simulate(
         let request = Request { checkpoints: &[], levels: &levels };
         let responses = ensemble::respond(&models, shaking, request)?.into_iter();
         let standing = responses.filter(|response| !response.peaks.collapsed);
-        Ok(standing.map(|response| case(layout, response, &filter)).collect())
+        Ok(standing.map(|response| case(layout, response, &filter, uniform(stream))).collect())
     };
     let batches: Vec<Result<Vec<Case>, Failure>> =
         (0..MOTIONS).into_par_iter().map(batch).collect();
@@ -100,16 +100,24 @@ fn doubted(mut model: Model, structure: &Structure, stream: &mut Stream) -> Mode
     model
 }
 
-fn case(layout: &Layout, response: Response, filter: &Butterworth) -> Case {
-    let Response { peaks: truth, mut displacement, acceleration, .. } = response;
+/// Sensors cannot show permanent drift, and real buildings keep anything from none of it to as much as simple
+/// springs do. `permanence` is the share that this one keeps.
+fn case(layout: &Layout, response: Response, filter: &Butterworth, permanence: f64) -> Case {
+    let Response { peaks: mut truth, mut displacement, acceleration, .. } = response;
+    let drifts_of = |levels: &[Vec<f64>]| -> Vec<Vec<f64>> {
+        let drift = |top: usize| layout.chord((top - 1, &levels[top - 1]), (top, &levels[top]));
+        (1..levels.len()).map(drift).collect()
+    };
+    let unfiltered = drifts_of(&displacement);
     displacement[1..].iter_mut().for_each(|level| filter.zero_phase(level));
+    let drifts = drifts_of(&displacement);
+    for ((truth, whole), seen) in truth.drift.iter_mut().zip(&unfiltered).zip(&drifts) {
+        *truth *= permanence + (1.0 - permanence) * peak(seen) / peak(whole);
+    }
+    truth.residual_drift.iter_mut().for_each(|drift| *drift *= permanence);
+
     let at_sensors = |&level: &usize| (&displacement[level][..], &acceleration[level][..]);
     let features = layout.features(&layout.levels.iter().map(at_sensors).collect::<Vec<_>>());
-    let drifts: Vec<Vec<f64>> = (1..displacement.len())
-        .map(|level| {
-            layout.chord((level - 1, &displacement[level - 1]), (level, &displacement[level]))
-        })
-        .collect();
     let size: f64 = drifts.iter().map(|drift| dot(drift, drift)).sum();
     let all: Vec<&Vec<f64>> = features.iter().chain(&drifts).chain(&acceleration).collect();
     let moment = |row: usize, column: usize| dot(all[row], &features[column]) / size;
