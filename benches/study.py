@@ -62,7 +62,9 @@ def write_city(folder: Path, buildings: int) -> Path:
 def report(label: str, rtle: Path, scenario: Path, out: Path) -> None:
     found = measure_once([rtle, "study", scenario, "--out", out, "--threads", "2"])
     saved = sum(run.stat().st_size for run in (out / "runs").iterdir()) / 2**20
-    print(f"| {label} | {found.cpu_seconds:.1f} | {found.seconds:.1f} | {found.peak_mib:.0f} | {saved:.1f} |", flush=True)
+    print(
+        f"| {label} | {found.cpu_seconds:.1f} | {found.seconds:.1f} | {found.peak_mib:.0f} | {saved:.1f} |", flush=True
+    )
 
 
 def main() -> None:

@@ -77,6 +77,11 @@ pub fn failure(failed: &FailedRun) -> String {
     format!("run {} ({}): {}", failed.run, case(&failed.case), failed.fault.message)
 }
 
+/// Many methods and scenarios cannot give a collapse, so none at all is not shown as a small chance of one.
+fn is_shown((name, summary): &(&String, &Summary)) -> bool {
+    *name != "collapse" || summary.mean > 0.0
+}
+
 pub fn overall(report: &StudyReport, pooled: &Pooled) -> Section {
     let row = |(name, summary): (&String, &Summary)| {
         let form = Form::of(name, report);
@@ -86,7 +91,7 @@ pub fn overall(report: &StudyReport, pooled: &Pooled) -> Section {
     Section {
         heading: format!("Over {}", count(pooled.cases - pooled.failed, "case")),
         columns: words(&["figure", "mean", "median", "90% interval"]),
-        rows: pooled.figures.iter().map(row).collect(),
+        rows: pooled.figures.iter().filter(is_shown).map(row).collect(),
         ..Section::default()
     }
 }
@@ -94,8 +99,9 @@ pub fn overall(report: &StudyReport, pooled: &Pooled) -> Section {
 /// The names of the figures that any point has, in order.
 pub fn figures<'a>(curves: impl IntoIterator<Item = &'a Curve>) -> Vec<&'a String> {
     let points = curves.into_iter().flat_map(|curve| &curve.points);
-    let names: indexmap::IndexSet<_> =
-        points.flat_map(|point| point.pooled.figures.keys()).collect();
+    let names: indexmap::IndexSet<_> = points
+        .flat_map(|point| point.pooled.figures.iter().filter(is_shown).map(|(name, _)| name))
+        .collect();
     names.into_iter().collect()
 }
 

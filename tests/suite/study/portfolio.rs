@@ -21,7 +21,12 @@ fn the_total_of_a_hundred_walls_is_binomial() {
     // A hundred fair coins have a standard deviation of 5, and 95th percentile 8 above the mean.
     assert_close(number(total, "/independent/std"), 5000.0, 0.01);
     assert_close(number(total, "/independent/p95") - mean, 8000.0, 0.13);
-    assert_close(number(total, "/fully_correlated/std"), 50_000.0, 0.01);
+    // Two coins that go together have covariance 1/4 − |p − q|/2, and sampled chances differ by 0.0089 on average.
+    assert_close(
+        number(total, "/fully_correlated/std"),
+        1e5 * f64::sqrt(0.25 - 0.0089 / 2.0),
+        0.005,
+    );
     // Sheppard: normal scores correlated by ρ give signs correlated by (2/π) asin ρ, here 1/3.
     assert_close(number(total, "/cost/std"), 500.0 * f64::sqrt(100.0 + 9900.0 / 3.0), 0.02);
 }
