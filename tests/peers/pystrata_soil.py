@@ -53,9 +53,9 @@ def first_frequency() -> float:
     """The peak on a rigid base with next to no damping."""
     layers = [
         pystrata.site.Layer(pystrata.site.SoilType("", density * GRAVITY / 1000, None, 1e-6), thickness, velocity)
-        for thickness, velocity, density, _, _ in [*LAYERS, LAYERS[-1]]
+        for thickness, velocity, density, *_ in [*LAYERS, (0.0, *ROCK)]
     ]
-    column, frequencies = pystrata.site.Profile(layers), np.arange(2.0, 3.5, 1e-5)
+    column, frequencies = pystrata.site.Profile(layers), np.arange(1.5, 3.0, 1e-5)
     calculator = pystrata.propagation.LinearElasticCalculator()
     bottom = column.location("within", index=-1)
     calculator(pystrata.motion.Motion(frequencies), column, bottom)

@@ -16,8 +16,15 @@ const GRID: f64 = 1.03;
 const TRIAL_DAMPING: f64 = 0.04;
 const DAMPING_RANGE: (f64, f64) = (0.001, 0.4);
 /// A mode must explain this share of the records' energy, and this share of it about its own frequency.
-const LEAST_SHARE: f64 = 0.0005;
+const LEAST_SHARE: f64 = 0.001;
 const LEAST_LOCAL_SHARE: f64 = 0.6;
+/// It must also explain this much beside all that is left unexplained: a building that yields leaves small peaks
+/// which are no modes.
+const LEAST_OVER_RESIDUAL: f64 = 0.25;
+/// The share that a mode below the strongest must explain, since noise and permanent drift gather there.
+const LEAST_LOWER_SHARE: f64 = 0.05;
+/// The fewest cycles of a mode that the record must hold.
+const LEAST_CYCLES: f64 = 5.0;
 /// Two modes of like shape within this ratio of frequencies are one, which softened during the shaking.
 const SAME_MODE_RATIO: f64 = 1.5;
 const SAME_SHAPE: f64 = 0.8;
@@ -74,8 +81,16 @@ pub fn recorded_modes(observations: &Observations) -> Vec<RecordedMode> {
     let mut clear: Vec<RecordedMode> = clear.collect();
     clear.sort_by(|a, b| b.share.total_cmp(&a.share));
     let mut modes: Vec<RecordedMode> = Vec::new();
+    let left = spectra.residual.iter().map(|sensor| product(sensor, sensor)).sum::<f64>() / energy;
+    let duration = observations.samples() as f64 * observations.step;
     for mode in clear {
-        if modes.len() < MOST_MODES && !modes.iter().any(|kept| kept.is_like(&mode)) {
+        let is_lower =
+            modes.first().is_some_and(|strongest| mode.frequency.p50 < strongest.frequency.p50);
+        let is_doubtful = mode.share < LEAST_OVER_RESIDUAL * left
+            || (is_lower && mode.share < LEAST_LOWER_SHARE)
+            || mode.frequency.p50 * duration < LEAST_CYCLES;
+        if !is_doubtful && modes.len() < MOST_MODES && !modes.iter().any(|kept| kept.is_like(&mode))
+        {
             modes.push(mode);
         }
     }

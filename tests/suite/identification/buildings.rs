@@ -78,6 +78,18 @@ fn the_records_alone_give_the_modes_of_a_uniform_shear_beam() {
 }
 
 #[test]
+fn a_short_record_of_a_yielding_building_gives_no_spurious_mode() {
+    let report = Folder::new().run(
+        "building b { height = [4, 3, 3] m, mass = 100 t, stiffness = 90 MN/m, damping = 4%, spring = pinching(strength = [900, 800, 600] kN) }
+         motion quake { process = kanai_tajimi(rms = 1 m/s^2, frequency = 2 Hz, peak_time = 2 s, duration = 3 s), peak = 0.25 g }
+         sensor ground { level = 0 }
+         sensor roof { level = 3 }
+         estimator main { method = extended_kalman }",
+    );
+    assert_close(main_x(&report.json(), "identified/modes/0/frequency/p50"), 2.125, 0.15);
+}
+
+#[test]
 fn a_roof_sensor_alone_is_said_to_leave_stories_unresolved() {
     let folder = folder_with(&five_stories(&STIFFNESS));
     let [all, roof] = [&ALL[..], &[0, 5]]
