@@ -82,11 +82,16 @@ impl Profile {
 
     /// The same soil with each layer in equal parts, which a wave crosses in at most `time` s.
     pub fn divided(&self, time: f64) -> Self {
+        self.in_parts(|layer| (layer.thickness / layer.velocity / time - 1e-9).ceil() as usize)
+    }
+
+    /// The same soil with each layer in this many equal parts, and at least one.
+    pub fn in_parts(&self, count: impl Fn(&Layer) -> usize) -> Self {
         let parts = |layer: &Layer| {
-            let count = (layer.thickness / layer.velocity / time - 1e-9).ceil().max(1.0);
+            let count = count(layer).max(1);
             std::iter::repeat_n(
-                Layer { thickness: layer.thickness / count, ..*layer },
-                count as usize,
+                Layer { thickness: layer.thickness / count as f64, ..*layer },
+                count,
             )
         };
         Self { layers: self.layers.iter().flat_map(parts).collect(), ..*self }

@@ -11,6 +11,8 @@ use crate::runtime::observations::{Buried, Downhole};
 
 /// Layers are divided into this many parts to the shortest wavelength in the band, so that each has one strain.
 const PARTS_PER_WAVE: f64 = 5.0;
+/// However thin a layer is, its strain is largest at its bottom, and softening gathers it there.
+const PARTS_PER_LAYER: usize = 8;
 const MOST_PARTS: f64 = 200.0;
 /// Above this peak strain, an equivalent-linear analysis is commonly held to be unreliable.
 const LARGE_STRAIN: f64 = 0.01;
@@ -55,6 +57,7 @@ impl<'a> Columns<'a> {
         depths.dedup_by(|deeper, shallower| *deeper - *shallower < 1e-6);
         let crossing =
             (PARTS_PER_WAVE * downhole.band.1).recip().max(declared.travel_time() / MOST_PARTS);
+        let parts = PARTS_PER_LAYER.min(MOST_PARTS as usize / 2 / declared.layers.len());
         let place = if soil.outcrop { Input::Outcrop } else { Input::Within(input.depth) };
         let mut columns = Self {
             input,
@@ -64,7 +67,7 @@ impl<'a> Columns<'a> {
                 1.5 * downhole.band.1,
                 place,
             ),
-            median: declared.cut_at(&depths, 0.0).divided(crossing),
+            median: declared.in_parts(|_| parts).cut_at(&depths, 0.0).divided(crossing),
             depths,
             samples: Vec::new(),
             method: SoilMethod::Linear,
