@@ -25,6 +25,8 @@ def lengthened(text: str, times: int) -> str:
 def scenario(folder: Path, times: int) -> Path:
     """One sensor for each file, on levels of their own. Only the work matters, so they are all trusted."""
     lines = ["building b { height = [31 of 4 m], period = 2.5 s }", "estimator main { method = spline }"]
+    # The cut comes after the health checks and the filter, so only the estimator's work stays the same.
+    lines.append("records { to = 60 s }")
     for level, path in enumerate(sorted((DATA / "records/atwood-anchorage-2018").glob("*.V1c"))):
         (folder / f"{level}.V1c").write_text(lengthened(path.read_text(), times))
         lines.append(f'sensor s{level} {{ level = {level}, record = "{level}.V1c", azimuth = 0 deg, trusted = true }}')

@@ -59,7 +59,8 @@ def run(rtle: str, case: Case, channels: dict[int, Samples]) -> dict[str, Any] |
         source = f'record = "r.csv", unit = m/s^2, dt = {case.step:.6g} s'
         sensors = [f'sensor s{level} {{ level = {level}, channel = "s{level}", {source} }}' for level in channels]
         Path(folder, "s.rtle").write_text("\n".join([case.building, "estimator e { method = spline }", *sensors]))
-        done = subprocess.run([rtle, "run", Path(folder, "s.rtle"), "--json"], capture_output=True, text=True)
+        command = [rtle, "run", f"{folder}/s.rtle", "--json"]
+        done = subprocess.run(command, check=False, capture_output=True, text=True)
     return done.stderr if done.returncode else dict(json.loads(done.stdout)["records"]["sets"][0])
 
 
