@@ -161,11 +161,12 @@ fn a_period_wrong_by_a_factor_of_two_is_corrected_and_reported() {
 fn records_that_no_model_explains_widen_the_intervals_and_name_the_sensor() {
     let mut shaken = uniform(5, 0.5);
     let sound = shaken.run(DECLARED, &[0, 3, 5]);
-    // The same motion a second late, as from a recorder with a wrong clock.
+    // The same motion a second late, as from a recorder with a wrong clock that the analyst vouches for.
     for sample in (50..shaken.accelerations.len()).rev() {
         shaken.accelerations[sample][3] = shaken.accelerations[sample - 50][3];
     }
-    let report = shaken.run(DECLARED, &[0, 3, 5]);
+    let (folder, scenario) = shaken.folder(DECLARED, &[0, 3, 5]);
+    let report = folder.run(&scenario.replace("level = 3,", "level = 3, trusted = true,")).json();
     assert!(warning(&report, "model_disagrees").unwrap().contains("sensor `s3`"));
     assert!(width(&report, 1) > 2.0 * width(&sound, 1));
 }

@@ -76,7 +76,7 @@ impl Doubt {
             Self::Taper => (0.5, 0.4),
             Self::HigherDamping => (0.8, 0.6),
             Self::TangentDamping => (0.4, 1.7),
-            Self::Column => either(stated.column, (1.0, 0.3), (0.08, 1.4)),
+            Self::Column => either(stated.column, (1.0, 0.3), (0.06, 1.7)),
             Self::Foot if stated.column => (0.05, 1.5),
             Self::Foot => either(stated.profile, (2.0, 2.5), (20.0, 2.5)),
             Self::Flexure => either(stated.profile || stated.column, (0.1, 1.2), (1.0, 1.2)),

@@ -20,7 +20,9 @@ use libm::log;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-pub const ROUNDS: usize = 6;
+const ROUNDS: usize = 10;
+/// With no stated profile the records count for less, so there is less far to go.
+const UNSTATED_ROUNDS: usize = 7;
 /// Pairs of models in a round for each score that is fitted.
 const PAIRS_PER_SCORE: f64 = 1.5;
 /// Innovations are taken this often in a first period, which shows the modes up to about the eighth.
@@ -32,11 +34,11 @@ const MOST_SENSORS: usize = 12;
 /// Models times sensors times samples in a round, which bounds its memory.
 const MOST_INNOVATIONS: f64 = 25e6;
 /// Models times stories times steps in a round, which bounds its time to a few seconds.
-const MOST_WORK: f64 = 6e8;
+const MOST_WORK: f64 = 4e8;
 /// The longest move of a round, in standard deviations of its models.
 const LONGEST_MOVE: f64 = 4.0;
-/// The share of the last round's precision that is kept, which steadies the iteration.
-const MEMORY: f64 = 0.3;
+/// The share of the last round's precision that is kept, so that the models do not close in before they have arrived.
+const MEMORY: f64 = 0.6;
 /// The negative logarithm of the prior odds of a wall, or of a strength far from the declared one.
 const UNUSUAL: f64 = 1.5;
 /// The logarithms of the first frequency that are tried: a factor of three each way.
@@ -67,12 +69,13 @@ struct Fit<'a> {
 pub fn fit(problem: &Problem, prior: &Prior, readings: &Readings) -> (Belief, usize) {
     let mut belief = Fit::new(prior, readings, &[0.0; DOUBTS]).scan();
     let fit = Fit::new(prior, readings, belief.mean.as_slice());
-    for round in 0..ROUNDS {
+    let rounds = if prior.stated.profile { ROUNDS } else { UNSTATED_ROUNDS };
+    for round in 0..rounds {
         let mut stream = problem.sampler.stream("auto/fit", round as u64);
         belief = fit.improve(&belief, &mut stream).unwrap_or(belief);
-        (problem.progress)((round + 1) as f64 / (ROUNDS + 2) as f64);
+        (problem.progress)((round + 1) as f64 / (rounds + 2) as f64);
     }
-    (belief, 2 * fit.pairs * ROUNDS)
+    (belief, 2 * fit.pairs * rounds)
 }
 
 impl<'a> Fit<'a> {
