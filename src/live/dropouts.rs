@@ -10,7 +10,7 @@ use std::ops::Range;
 const LONGEST_BRIDGE: f64 = 0.045;
 /// Shaking does not give one value for so long, s, and for so many samples.
 const STUCK: (f64, usize) = (0.06, 4);
-/// Nor does it fall for so long to this share of the second before.
+/// Nor does it fall for so long to this share of what it has just been; a fade takes longer.
 const HUSH: (f64, usize) = (0.25, 8);
 const HUSHED: f64 = 0.03;
 
@@ -64,7 +64,7 @@ fn last_hush(motion: &[f64], step: f64, trigger: f64) -> Option<Range<usize>> {
     // The size of the shaking that stopped, while the hush lasts.
     let (mut stopped, mut last) = (None, None);
     for (index, &now) in sizes.iter().enumerate() {
-        let before = rms(second_before(&sizes, index, block as f64 * step));
+        let before = rms(&sizes[index.saturating_sub(2)..index]);
         stopped = match stopped {
             Some(size) => (now < 3.0 * HUSHED * size).then_some(size),
             None => (before > trigger && now < HUSHED * before).then_some(before),

@@ -55,14 +55,14 @@ mod tests {
 
     const STEP: f64 = 0.01;
 
-    /// Two tones that swell and fade from 5 to 35 s.
+    /// Two tones that swell and fade from 10 to 40 s.
     fn displacement() -> Vec<f64> {
         let at = |index: i32| {
             let time = f64::from(index) * STEP;
-            let swell = libm::sin(PI * ((time - 5.0) / 30.0).clamp(0.0, 1.0));
+            let swell = libm::sin(PI * ((time - 10.0) / 30.0).clamp(0.0, 1.0));
             swell * swell * (libm::sin(TAU * 0.5 * time) + 0.5 * libm::sin(TAU * 1.5 * time))
         };
-        (0..4000).map(at).collect()
+        (0..4500).map(at).collect()
     }
 
     fn error_until(first: usize, end: usize, compared: std::ops::Range<usize>) -> f64 {
@@ -76,12 +76,17 @@ mod tests {
     #[test]
     fn the_phase_shift_leaves_the_past() {
         // One pass alone leads by 30 degrees at 0.5 Hz, an error of half the amplitude.
-        assert!(error_until(0, 4000, 0..4000) < 0.005);
-        assert!(error_until(0, 2025, 0..1500) < 0.05);
+        assert!(error_until(0, 4500, 0..4500) < 0.005);
+        assert!(error_until(0, 2525, 0..2000) < 0.02);
+    }
+
+    #[test]
+    fn shaking_that_begins_early_hardly_disturbs_the_fit_of_the_start() {
+        assert!(error_until(500, 4500, 0..4000) < 0.03);
     }
 
     #[test]
     fn a_start_in_mid_swing_is_soon_forgotten() {
-        assert!(error_until(1525, 4000, 500..2000) < 0.06);
+        assert!(error_until(2025, 4500, 500..2000) < 0.02);
     }
 }
