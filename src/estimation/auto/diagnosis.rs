@@ -72,16 +72,20 @@ fn properties(prior: &Prior, belief: &Belief) -> Vec<String> {
     of_doubts.chain(of_variables).collect()
 }
 
+/// One wrong sensor also pulls the models away from its neighbours, so every sensor that is missed is named.
 fn misfit(response: &Response, observations: &Observations) -> Option<String> {
     let sensors = response.agreement.iter().zip(observations.upper());
-    let (worst, channel) =
-        sensors.max_by(|left, right| left.0.missed.total_cmp(&right.0.missed))?;
-    (worst.missed > MOST_MISSED).then(|| {
+    let missed: Vec<String> = sensors
+        .filter(|(agreement, _)| agreement.missed > MOST_MISSED)
+        .map(|(agreement, channel)| {
+            format!("{:.0}% at sensor `{}`", 100.0 * agreement.missed, channel.name)
+        })
+        .collect();
+    (!missed.is_empty()).then(|| {
         format!(
-            "the best models still miss {:.0}% of the motion at sensor `{}`, so the intervals are widened; check \
-             the sensors' levels, signs, units and clocks, and the building's mass and stiffness",
-            100.0 * worst.missed,
-            channel.name
+            "the best models still miss much of the motion ({}), so the intervals are widened; check the sensors' \
+             levels, signs, units and clocks, and the building's mass and stiffness",
+            missed.join(", ")
         )
     })
 }
