@@ -172,12 +172,15 @@ def speed(rtle: str, folder: Path) -> None:
 def hours() -> Iterator[str]:
     """A day of noise at 50 samples a second, with a twin's earthquake every four hours."""
     header, *quake = (DATA / "twins" / "tower" / "01.csv").read_text().splitlines()
+    readings = [[float(cell) for cell in row.split(",")[1:]] for row in quake]
+    offsets = [fmean(column) for column in zip(*readings, strict=True)]
+    quake = [",".join(f"{it - offset:.4f}" for it, offset in zip(row, offsets, strict=True)) for row in readings]
     generator = random.Random(1)
     noise = [",".join(f"{generator.gauss(0, 0.002):.4f}" for _ in range(4)) for _ in range(9973)]
     for hour in range(24):
         cells = [noise[(hour + row) % len(noise)] for row in range(180_000)]
         if hour % 4 == 0:
-            cells[5000 : 5000 + len(quake)] = [row.split(",", 1)[1] for row in quake]
+            cells[5000 : 5000 + len(quake)] = quake
         rows = (f"{3600 * hour + row / 50:.2f},{values}\n" for row, values in enumerate(cells))
         yield (f"{header}\n" if hour == 0 else "") + "".join(rows)
 
