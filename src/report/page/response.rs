@@ -121,8 +121,19 @@ fn story_table(report: &Report, direction: Direction, response: &ResponseReport)
     )
 }
 
+fn given(report: &Report) -> Markup {
+    let rows = report.loss.loss.iter().flat_map(|loss| &loss.demands).map(|demand| {
+        let Summary { p05, p50, p95, .. } = demand.peak;
+        [cell(&demand.label)]
+            .into_iter()
+            .chain([p05, p50, p95].map(|value| cell(significant(value, 3))))
+            .collect()
+    });
+    table(&["Given demand (SI)", "5th percentile", "Median", "95th percentile"], rows)
+}
+
 pub fn profiles(report: &Report) -> Markup {
-    let Some((name, leading)) = report.leading() else { return html! {} };
+    let Some((name, leading)) = report.leading() else { return given(report) };
     let units = report.units;
     let profiles = [
         Profile {
