@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    rtle::cli::main()
+    rtle::main()
 }

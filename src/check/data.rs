@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub const LARGEST_DATA_FILE: u64 = 256 << 20;
+const LARGEST_DATA_FILE: u64 = 256 << 20;
 /// Bytes, over all the data files of a scenario.
 const MOST_DATA: u64 = 512 << 20;
 

@@ -30,5 +30,5 @@ pub mod watch;
 pub use crate::source::codes;
 pub use block::{Block, Blocks, Limit, Requirement};
 pub use checker::Checker;
-pub use data::{DataFile, LARGEST_DATA_FILE};
+pub use data::DataFile;
 pub use scenario::{Checked, Depth, Request, check, without_absolute_path};

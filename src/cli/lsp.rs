@@ -230,15 +230,17 @@ fn converse(connection: &Connection) -> Result<(), Box<dyn std::error::Error>> {
             Message::Request(request) => connection.sender.send(server.answer(request).into())?,
             Message::Notification(notification) => {
                 is_stale |= notification.method.starts_with("textDocument/");
-                server
-                    .notice(&notification)
-                    .map_or(Ok(()), |cleared| connection.sender.send(cleared))?;
+                if let Some(cleared) = server.notice(&notification) {
+                    connection.sender.send(cleared)?;
+                }
             }
             Message::Response(_) => {}
         }
         // Keystrokes that are already waiting would outdate the answer.
         if connection.receiver.is_empty() && std::mem::take(&mut is_stale) {
-            server.diagnostics().try_for_each(|message| connection.sender.send(message))?;
+            for message in server.diagnostics() {
+                connection.sender.send(message)?;
+            }
         }
     }
     Ok(())
