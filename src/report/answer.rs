@@ -140,10 +140,10 @@ fn worst_story(report: &Report) -> Option<String> {
     ))
 }
 
-fn likeliest_damage(loss: &Loss) -> Option<String> {
+/// The first few of a ranking of locations that have a chance of damage.
+fn damaged(loss: &Loss, ranking: &[usize]) -> Option<String> {
     const MOST_NAMED: usize = 3;
-    let places = loss
-        .likeliest
+    let places = ranking
         .iter()
         .filter_map(|index| loss.locations.get(*index))
         .filter(|place| place.damaged >= NEGLIGIBLE);
@@ -151,11 +151,19 @@ fn likeliest_damage(loss: &Loss) -> Option<String> {
         .take(MOST_NAMED)
         .map(|place| format!("{} ({})", place.label, chance(place.damaged)))
         .collect();
-    match (named.is_empty(), loss.locations.is_empty()) {
-        (_, true) => None,
-        (true, _) => Some("No part of the inventory has a 1% chance of damage.".into()),
-        _ => Some(format!("Likeliest damage: {}.", named.join("; "))),
-    }
+    (!named.is_empty()).then(|| named.join("; "))
+}
+
+fn likeliest_damage(loss: &Loss) -> Option<String> {
+    let Some(places) = damaged(loss, &loss.likeliest) else {
+        return (!loss.locations.is_empty())
+            .then(|| "No part of the inventory has a 1% chance of damage.".into());
+    };
+    let members = damaged(loss, &loss.members).filter(|members| *members != places);
+    Some(format!(
+        "Likeliest damage: {places}.{}",
+        members.map_or(String::new(), |members| format!(" Of the frame: {members}."))
+    ))
 }
 
 fn next_inspection(loss: &Loss) -> Option<String> {
@@ -169,11 +177,12 @@ fn cost(report: &Report, loss: &Loss) -> Vec<String> {
     let amount = |value| money(value, currency);
     let of_what = if currency.is_none() { " of the replacement cost" } else { "" };
     let low = currency.map_or(percent(total.p05), |_| significant(total.p05, 3));
-    sentences.push(format!(
-        "About {}{of_what}; 90% likely {low} to {}.",
-        amount(total.p50),
-        amount(total.p95)
-    ));
+    let interval = if total.std > 0.0 {
+        format!("; 90% likely {low} to {}", amount(total.p95))
+    } else {
+        ", with nothing uncertain".into()
+    };
+    sentences.push(format!("About {}{of_what}{interval}.", amount(total.p50)));
     let ratio = report
         .loss
         .cost_ratio
@@ -299,8 +308,11 @@ fn against_withheld(response: &ResponseReport) -> Option<String> {
 }
 
 fn sampling_error(loss: &Loss, cost: Option<Summary>) -> Option<String> {
-    let of_cost =
-        loss.costs.as_ref().zip(cost.filter(|cost| cost.mean > 0.0)).map(|(costs, cost)| {
+    let of_cost = loss
+        .costs
+        .as_ref()
+        .zip(cost.filter(|cost| cost.mean > 0.0 && cost.std > 0.0))
+        .map(|(costs, cost)| {
             format!("±{:.1}% of the mean cost", f64::max(100.0 * costs.error.mean / cost.mean, 0.1))
         });
     let of_levels = loss

@@ -7,7 +7,7 @@ mod plausibility;
 mod properties;
 mod responses;
 
-pub use fields::{BUILDING, PROPERTIES, X, Y, joined};
+pub use fields::{BUILDING, PROPERTIES, X, Y};
 
 use super::{Block, Blocks, Checker, codes};
 use crate::dynamics::Model;

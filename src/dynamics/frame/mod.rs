@@ -13,4 +13,3 @@ mod tests;
 
 pub use element::Demand;
 pub use model::{Capacity, Footing, FrameModel, Geometry, Member, MemberKind, Quality, Section};
-pub use statics::{Condensed, Pushed};

@@ -132,30 +132,27 @@ fn drawing(report: &Report, title: &str, heights: &[f64], bays: &[Bay], has_key:
     }
 }
 
-fn likeliest(loss: &Loss) -> Markup {
-    let rows =
-        loss.likeliest.iter().filter_map(|index| loss.locations.get(*index)).take(MOST_LISTED).map(
-            |place| {
-                let states =
-                    place.states.iter().filter(|state| state.probability >= 0.005).map(|state| {
-                        format!("{} {}", spaced(&state.name), chance(state.probability))
-                    });
-                let cost = loss
-                    .costs
-                    .as_ref()
-                    .map_or(String::new(), |_| money(place.cost, loss.currency.as_deref()));
-                vec![
-                    cell(&place.label),
-                    bar(place.damaged, &chance(place.damaged)),
-                    cell(states.collect::<Vec<_>>().join(", ")),
-                    cell(cost),
-                ]
-            },
-        );
-    table(
-        &["Most severely damaged", "Chance that a unit is damaged", "By state", "Mean cost"],
-        rows,
-    )
+fn ranked(loss: &Loss, heading: &str, ranking: &[usize]) -> Markup {
+    let rows = ranking.iter().filter_map(|index| loss.locations.get(*index)).take(MOST_LISTED).map(
+        |place| {
+            let states = place
+                .states
+                .iter()
+                .filter(|state| state.probability >= 0.005)
+                .map(|state| format!("{} {}", spaced(&state.name), chance(state.probability)));
+            let cost = loss
+                .costs
+                .as_ref()
+                .map_or(String::new(), |_| money(place.cost, loss.currency.as_deref()));
+            vec![
+                cell(&place.label),
+                bar(place.damaged, &chance(place.damaged)),
+                cell(states.collect::<Vec<_>>().join(", ")),
+                cell(cost),
+            ]
+        },
+    );
+    table(&[heading, "Chance that a unit is damaged", "By state", "Mean cost"], rows)
 }
 
 pub fn render(report: &Report) -> Markup {
@@ -181,6 +178,9 @@ pub fn render(report: &Report) -> Markup {
     let frames = report.frames.iter().flat_map(|frame| super::frame::figures(report, frame));
     html! {
         (grid(drawings.map(|(title, bays, has_key)| drawing(report, title, &heights, &bays, has_key)).chain(frames)))
-        @if let Some(loss) = loss { (likeliest(loss)) }
+        @if let Some(loss) = loss {
+            (ranked(loss, "Members of the frame", &loss.members))
+            (ranked(loss, "Most severely damaged", &loss.likeliest))
+        }
     }
 }
