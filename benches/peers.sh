@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# Builds rtle, installs its peers from PyPI, and prints the figures of docs/performance.md. Needs a C compiler.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+# Each has its own environment, since their NumPy versions differ.
+environment() {
+  python3 -m venv "target/peers/$1"
+  "target/peers/$1/bin/pip" install --quiet "${@:2}"
+}
+
+cargo build --release --locked
+environment dynamics numpy scipy numba jax openseespy filterpy
+environment loss pelicun==3.10.0
+
+rtle=target/release/rtle
+for benchmark in ensemble frames kalman tools; do
+  target/peers/dynamics/bin/python "benches/$benchmark.py" "$rtle"
+done
+python3 benches/p58.py "$rtle" target/peers/loss/bin/python
