@@ -1,5 +1,4 @@
 //! Runs the program as a user would.
-#![allow(dead_code)]
 
 use serde_json::Value;
 use std::path::{Path, PathBuf};

@@ -115,8 +115,11 @@ fn turn(sensor: &Sensor, all: &[Sensor], x_azimuth: Option<f64>) -> Turn {
     }
 }
 
+/// A sensor by name, and its weight in a rotated motion.
+type Share = (String, f64);
+
 /// The motion along `axis`, from a sensor and the other horizontal component of its instrument.
-fn rotated(sensor: &Sensor, all: &[Sensor], axis: f64) -> Option<(Vec<f64>, [(String, f64); 2])> {
+fn rotated(sensor: &Sensor, all: &[Sensor], axis: f64) -> Option<(Vec<f64>, [Share; 2])> {
     let (record, own) = (sensor.record.as_ref()?, azimuth(sensor)?);
     let sine = |degrees: f64| libm::sin(degrees.to_radians());
     let timing =

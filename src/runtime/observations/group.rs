@@ -177,7 +177,7 @@ impl From<Station> for Channel {
 }
 
 impl From<Station> for Buried {
-    fn from(Station { name, position, withheld, noise, motion }: Station) -> Self {
-        Self { name, depth: -position.rank(), withheld, noise, motion }
+    fn from(Station { name, position, withheld, motion, .. }: Station) -> Self {
+        Self { name, depth: -position.rank(), withheld, motion }
     }
 }

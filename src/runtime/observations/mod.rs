@@ -41,7 +41,6 @@ pub struct Buried {
     pub name: String,
     pub depth: f64,
     pub withheld: bool,
-    pub noise: Option<f64>,
     pub motion: Motion,
 }
 

@@ -6,7 +6,7 @@ mod table;
 
 pub use dialect::Dialect;
 pub use number::Decimal;
-pub use table::{Row, Table, TableFault};
+pub use table::{Row, Table};
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 

@@ -1,11 +1,11 @@
 //! Every record format, and the checks of one channel.
 #![no_main]
 
-use rtle::records::{self, StoredUnit, health};
+use rtle::internals::{StoredUnit, oddities, read_record, scan_miniseed};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    _ = records::scan_miniseed(bytes);
-    let Ok(file) = records::read(bytes, 0) else { return };
+    _ = scan_miniseed(bytes);
+    let Ok(file) = read_record(bytes, 0) else { return };
     for mut trace in file.traces.into_iter().take(2) {
         _ = trace.assume_unit(Some(StoredUnit::new("gal", 0.01)));
         _ = trace.assume_step(Some(0.05));
@@ -17,7 +17,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         {
             let samples = trace.recording().map(|record| record.acceleration).unwrap_or_default();
             assert!(samples.iter().all(|sample| sample.is_finite()));
-            health::oddities(&trace);
+            oddities(&trace);
         }
     }
 });

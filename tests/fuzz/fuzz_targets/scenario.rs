@@ -1,7 +1,7 @@
 //! The scenario parser and checker. What follows a form feed is the data file `data.csv`.
 #![no_main]
 
-use rtle::check::{Depth, Request, check};
+use rtle::internals::{Depth, Request, check};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 

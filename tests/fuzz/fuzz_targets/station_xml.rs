@@ -2,5 +2,5 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    _ = rtle::records::Inventory::read(bytes);
+    _ = rtle::internals::Inventory::read(bytes);
 });

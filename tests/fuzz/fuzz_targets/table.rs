@@ -1,7 +1,7 @@
 //! The decoding and the tables that catalogs and demand files go through.
 #![no_main]
 
-use rtle::source::text::Table;
+use rtle::internals::Table;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(table) = Table::read(bytes) else { return };

@@ -3,12 +3,12 @@
 use super::show;
 use super::writers::{VALUES, columns};
 use crate::support::{Folder, assert_close, number};
-use rtle::records::columns::{Layout, Row};
+use rtle::internals::{Layout, Row};
 
 /// The step and the samples in m/s² of each channel.
 #[track_caller]
 fn read(bytes: &[u8]) -> Vec<(f64, Vec<f64>)> {
-    let file = rtle::records::read(bytes, 0)
+    let file = rtle::internals::read_record(bytes, 0)
         .unwrap_or_else(|failure| panic!("{failure}\n{}", String::from_utf8_lossy(bytes)));
     let recordings = file.traces.iter().map(|trace| {
         trace

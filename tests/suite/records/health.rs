@@ -2,7 +2,7 @@
 
 use super::shaking::{COUNT, STEP, Site, assert_drifts, drifts, ground, noise, respond};
 use super::{findings, has_warning, unwrapped};
-use rtle::signal::peak;
+use rtle::internals::peak;
 
 type Fault = fn(&mut Vec<f64>);
 

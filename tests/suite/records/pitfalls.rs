@@ -231,7 +231,7 @@ fn every_encoding_in_either_byte_order_gives_the_same_samples() {
         [false, true].map(|little_endian| Seed { encoding, little_endian, ..SEED }.bytes())
     });
     for bytes in seeds.chain([miniseed_3()]) {
-        assert_eq!(rtle::records::read(&bytes, 0).unwrap().traces[0].samples, VALUES);
+        assert_eq!(rtle::internals::read_record(&bytes, 0).unwrap().traces[0].samples, VALUES);
     }
 }
 
@@ -258,6 +258,6 @@ fn what_is_no_record_is_named_for_what_it_is() {
 #[test]
 fn deeply_nested_xml_is_refused() {
     let failure =
-        rtle::records::Inventory::read("<a b='/>'>".repeat(100_000).as_bytes()).err().unwrap();
+        rtle::internals::Inventory::read("<a b='/>'>".repeat(100_000).as_bytes()).err().unwrap();
     assert!(failure.message.contains("nested"));
 }

@@ -2,9 +2,9 @@
 
 use super::shaking::BUILDING;
 use super::writers::{columns, one_of_each, station_xml};
-use rtle::check::{Depth, Request, check};
-use rtle::probability::{Sampler, Scheme, Stream, uniform};
-use rtle::records::{self, Inventory, health};
+use rtle::internals::{Depth, Request, check};
+use rtle::internals::{Inventory, oddities, read_record};
+use rtle::internals::{Sampler, Scheme, Stream, uniform};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -46,9 +46,9 @@ fn a_mutated_record_is_refused_or_gives_finite_samples() {
     let mut refused = 0;
     for sound in one_of_each() {
         for bytes in mutations(&sound, 400) {
-            let Ok(file) = records::read(&bytes, 0).inspect_err(|_| refused += 1) else { continue };
+            let Ok(file) = read_record(&bytes, 0).inspect_err(|_| refused += 1) else { continue };
             for trace in file.traces.iter().filter(|trace| trace.duration() < Some(100.0)) {
-                health::oddities(trace);
+                oddities(trace);
                 assert!(trace.samples.iter().all(|sample| sample.is_finite()));
                 assert!(
                     trace
@@ -69,10 +69,10 @@ fn a_mutated_record_is_refused_or_gives_finite_samples() {
 #[test]
 fn a_file_cut_anywhere_never_gives_other_samples() {
     for sound in one_of_each().into_iter().filter(|sound| *sound != columns().as_bytes()) {
-        let whole = records::read(&sound, 0).unwrap();
+        let whole = read_record(&sound, 0).unwrap();
         for end in (0..sound.len()).step_by(3) {
             let Some(cut) =
-                records::read(&sound[..end], 0).ok().filter(|cut| cut.format == whole.format)
+                read_record(&sound[..end], 0).ok().filter(|cut| cut.format == whole.format)
             else {
                 continue;
             };

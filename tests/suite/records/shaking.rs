@@ -1,7 +1,7 @@
 //! A four-story shear building under random shaking, integrated apart from the program.
 
 use crate::support::{Folder, Outcome, number};
-use rtle::probability::{Sampler, Scheme, standard_normal};
+use rtle::internals::{Sampler, Scheme, standard_normal};
 use serde_json::Value;
 use std::f64::consts::PI;
 
