@@ -111,7 +111,7 @@ pub static SENSOR: BlockKind = BlockKind::named(
             "noise",
             Kind::not_negative(Dimension::ACCELERATION),
             "0.01 m/s^2",
-            "The standard deviation of its noise: estimators allow for it, and simulated readings get it.",
+            "The standard deviation of its noise: the building's estimators allow for it, and simulated readings get it.",
         ),
         Field::defaulted(
             "withheld",
