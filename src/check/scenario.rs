@@ -159,7 +159,11 @@ pub fn without_absolute_path(setting: &str) -> String {
 }
 
 fn has_something_to_compute(checker: &mut Checker, blocks: &Blocks) {
-    if !blocks.0.iter().any(|block| ["building", "soil", "demands"].contains(&block.kind.name)) {
+    if !blocks
+        .0
+        .iter()
+        .any(|block| ["building", "soil", "demands", "inventory"].contains(&block.kind.name))
+    {
         checker.report(
             Diagnostic::error(codes::INCOMPLETE, "this scenario has nothing to compute")
                 .at(Place::default(), "no building, soil or demands")

@@ -78,14 +78,10 @@ impl Shown {
 
     /// The ends of the 90% interval, without the unit.
     pub fn range(self, summary: &Summary) -> String {
-        let digits = if summary.p95 > 1.05 * summary.p05 { 2 } else { 3 };
-        let end = |value: f64| {
-            significant(
-                if value.abs() < 1e-3 * summary.p95 { 0.0 } else { value / self.size },
-                digits,
-            )
-        };
-        format!("{} to {}", end(summary.p05), end(summary.p95))
+        let low = if summary.p05.abs() < 1e-3 * summary.p95 { 0.0 } else { summary.p05 };
+        let ends = |digits| [low, summary.p95].map(|end| significant(end / self.size, digits));
+        let [low, high] = ends(2);
+        if low == high { ends(3) } else { [low, high] }.join(" to ")
     }
 
     /// The median, and the 90% interval where there is one.
