@@ -16,6 +16,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 from filterpy.kalman import KalmanFilter
@@ -24,7 +25,7 @@ from numpy.typing import NDArray
 from scipy.linalg import expm
 from scipy.signal import butter, sosfiltfilt
 
-Array = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.float64]
 
 STEP = 0.01
 STEPS = 12_000
