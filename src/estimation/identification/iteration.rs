@@ -16,6 +16,8 @@ const SETTLED_SCORE: f64 = 1.0;
 const SETTLED_SHARE: f64 = 0.003;
 /// A filter has lost the records if it misses them by both these shares: one instant ahead, and under the base alone.
 const LOST: [f64; 2] = [0.7, 0.95];
+/// So has one whose model moves by less than this share of the recorded motion.
+const STILL: f64 = 0.05;
 const POOR_FIT: f64 = 0.6;
 
 #[derive(Debug, Clone, Copy)]
@@ -168,6 +170,12 @@ impl Identification {
     ) -> Result<Fit, Failure> {
         let misfit = self.misfit(&posterior.mean);
         let follows = pass.miss < LOST[0] || misfit < LOST[1];
+        let [_, own] = self.agreement(std::slice::from_ref(&posterior.mean), true)[0];
+        if own < STILL * STILL {
+            let cause =
+                "its model moves far less than the records do, and is too stiff to learn from them";
+            return Err(diverged("over the whole record", cause));
+        }
         if !follows {
             let cause = "its model predicts the records hardly better than none does";
             return Err(diverged("over the whole record", cause));

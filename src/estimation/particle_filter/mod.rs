@@ -11,7 +11,9 @@ use super::identification::{
 use super::linear::peaks;
 use super::{Estimate, Layout, Method, Problem, Sample};
 use crate::outcome::{Failure, Warning};
-use crate::probability::{Draws, Summary, effective_samples, normalize_log_weights};
+use crate::probability::{
+    Draws, Summary, effective_samples, normalize_log_weights, standard_normal,
+};
 use crate::schema::{Dimension, Field, Fields, Kind, Signature};
 use population::Population;
 use rayon::prelude::*;
@@ -51,6 +53,13 @@ pub static METHOD: Method = Method {
                 "5%",
                 "The random walk of every uncertain property: the share of its declared variance that is drawn \
                  afresh each second.",
+            ),
+            Field::defaulted(
+                "model_error",
+                Kind::FRACTION,
+                "15%",
+                "The logarithmic standard deviation added to the drift of each story that lacks a sensor at either \
+                 end, for what the spring law leaves out.",
             ),
             Field::defaulted(
                 "walk",
@@ -157,6 +166,7 @@ fn run(problem: &Problem, options: &Fields) -> Result<Estimate, Failure> {
         |value: fn(&Outcome) -> f64| outcomes.iter().map(value).sum::<f64>() / filters as f64;
     let (effective, typical) =
         (independent_histories(&samples), average(|outcome| outcome.typical_particles));
+    scatter(&mut samples, problem, options.number("model_error").unwrap_or(0.0));
     let settings = [
         ("interval", run.readings.interval()),
         ("resamplings", average(|outcome| outcome.resamplings as f64)),
@@ -232,7 +242,7 @@ impl Run<'_> {
                 particle.advance(readings.ground_after(instant), step);
             }
             let done = self.done.fetch_add(1, Ordering::Relaxed) + 1;
-            if done % INSTANTS_BETWEEN_REPORTS == 0 {
+            if done.is_multiple_of(INSTANTS_BETWEEN_REPORTS) {
                 (problem.progress)(done as f64 / (readings.instants() * filters) as f64);
             }
         }
@@ -331,8 +341,19 @@ fn centre(samples: &mut [Sample], best: &Sample, problem: &Problem) {
             }
         }
     }
+    samples.iter_mut().for_each(|sample| sample.growth.clone_from(&best.growth));
+}
+
+/// All particles share one law, so their spread says nothing of how wrong it is.
+fn scatter(samples: &mut [Sample], problem: &Problem, model_error: f64) {
+    let mut stream = problem.sampler.stream("particle_filter", 0);
+    let is_read = |level: usize| problem.observations.at(level).is_some();
     for sample in samples {
-        sample.growth.clone_from(&best.growth);
+        for (story, drift) in sample.drift.iter_mut().enumerate() {
+            if !is_read(story) || !is_read(story + 1) {
+                *drift *= libm::exp(model_error * standard_normal(&mut stream));
+            }
+        }
         sample.collapsed =
             sample.drift.iter().any(|&drift| drift > problem.structure.collapse_drift);
     }

@@ -12,6 +12,8 @@ pub struct Chain {
     pub stiffness: Vec<f64>,
     /// The factors of mass and of stiffness.
     pub rayleigh: [f64; 2],
+    /// How many masses at the top have no damping in proportion to mass.
+    pub undragged: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -32,8 +34,9 @@ impl Chain {
             * DMatrix::from_diagonal(&DVector::from_column_slice(&self.stiffness))
             * rise;
         let stiffness = stiffness.map_with_location(|row, _, entry| entry / self.mass[row]);
+        let dragged = DVector::from_fn(count, |mass, _| f64::from(mass + self.undragged < count));
         let damping =
-            DMatrix::identity(count, count) * self.rayleigh[0] + &stiffness * self.rayleigh[1];
+            DMatrix::from_diagonal(&dragged) * self.rayleigh[0] + &stiffness * self.rayleigh[1];
         [stiffness, damping]
     }
 
@@ -102,6 +105,7 @@ fn wilson_runge_kutta_newmark_and_rtle_agree_on_the_lumped_soil_column() {
         mass: vec![35011.68, 24508.4, 16909.9, 13726.5],
         stiffness: vec![17.01575e6, 5.461997e6, 37.44753e6, 21.9624e6],
         rayleigh: [0.05 * 10.68, 0.05 / 10.68],
+        undragged: 0,
     };
     let ground = record();
     let surface = |method| column.shake(&ground, method).pop().unwrap();

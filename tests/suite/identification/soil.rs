@@ -66,7 +66,8 @@ fn downhole() -> Vec<Vec<f64>> {
         .map(|slice| 2000.0 * VELOCITIES[2 - slice / 10] * VELOCITIES[2 - slice / 10])
         .collect();
     let mass = [vec![2000.0; 29], vec![1000.0]].concat();
-    Chain { mass, stiffness, rayleigh: [1.08, 0.00088] }.shake(&record(), Method::Wilson(1.0))
+    Chain { mass, stiffness, rayleigh: [1.08, 0.00088], undragged: 0 }
+        .shake(&record(), Method::Wilson(1.0))
 }
 
 #[test]
@@ -95,11 +96,12 @@ fn a_downhole_array_gives_its_layers_and_predicts_a_withheld_depth() {
 #[test]
 fn a_borehole_drives_a_building_as_the_assembled_chain_does() {
     let folder = Folder::new();
-    // Twenty slices of 100 m² of soil at 200 m/s, with 5% at 2.5 and 12.5 Hz, under two stories with the same damping.
+    // Twenty slices of 100 m² of soil at 200 m/s, with 5% at 2.5 and 12.5 Hz, under two stories.
     let assembled = Chain {
         mass: [vec![2e5; 19], vec![1e5, 3e5, 3e5]].concat(),
         stiffness: [vec![8e9; 20], vec![2e8; 2]].concat(),
         rayleigh: [1.309, 0.001061],
+        undragged: 2,
     };
     let records = assembled.shake(&record(), Method::Wilson(1.0));
     write_records(&folder, "records.csv", &records);
@@ -107,7 +109,7 @@ fn a_borehole_drives_a_building_as_the_assembled_chain_does() {
         let scenario = format!(
             "soil s {{ thickness = 20 m, velocity = 200 m/s, density = 2000 kg/m^3, damping = 5%, damping_law = rayleigh }}
              building b {{ height = [3, 3] m, mass = 300 t, stiffness = 200 MN/m, spring = linear
-                           damping = rayleigh(mass = 1.309 s^-1, stiffness = 0.001061 s) }}
+                           damping = rayleigh(mass = 0 s^-1, stiffness = 0.001061 s) }}
              foundation {{ {foundation} }}
              estimator main {{ method = prior(models = 1) }}\n{}{}",
             sensor(1, "soil = s, depth = 20 m"),
@@ -117,7 +119,6 @@ fn a_borehole_drives_a_building_as_the_assembled_chain_does() {
         assert!(has_warning(&report, "computed_base"));
         number(&report, "/estimates/main/x/withheld/0/acceleration/ratio")
     };
-    // The chain's drag acts against the rock and rtle's against the building's base, which is worth a few percent.
-    assert_close(roof("soil = s, area = 100 m^2"), 1.0, 0.05);
+    assert_close(roof("soil = s, area = 100 m^2"), 1.0, 0.01);
     assert!(roof("soil = s") > 1.5);
 }
