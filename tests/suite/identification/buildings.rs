@@ -156,12 +156,13 @@ fn a_filter_that_diverges_is_an_error_at_its_estimator() {
 }
 
 #[test]
-fn a_record_that_is_not_the_buildings_is_said_not_to_fit() {
+fn records_that_no_building_could_give_are_an_error() {
     let mut records = five_stories(&STIFFNESS);
     records[5] = records[0].iter().rev().map(|value| 3.0 * value).collect();
     let trusted = scenario("150 MN/m", "divided_difference", &[0, 5])
         .replace("unit =", "trusted = true, unit =");
-    assert!(has_warning(&folder_with(&records).run(&trusted).json(), "poor_fit"));
+    let message = folder_with(&records).run(&trusted).fault();
+    assert!(message.contains("diverged"), "{message}");
 }
 
 #[test]
