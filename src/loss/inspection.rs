@@ -12,6 +12,7 @@ use super::variables::Variables;
 use super::{Engine, Picks};
 use crate::ir::loss::{Inspection, LossModel};
 use crate::probability::{Draws, effective_samples, normalize_log_weights, uniform};
+use crate::signal::dot;
 use statrs::function::beta::checked_beta_reg;
 use std::collections::BTreeMap;
 
@@ -41,10 +42,6 @@ impl Seen<'_> {
     fn evidence(&self, probabilities: &[f64]) -> f64 {
         dot(probabilities, self.likelihood)
     }
-}
-
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(left, right)| left * right).sum()
 }
 
 /// Empty lists unless the batch is conditioned, and of the whole record.

@@ -24,8 +24,18 @@ pub fn rms(samples: &[f64]) -> f64 {
     (dot(samples, samples) / samples.len().max(1) as f64).sqrt()
 }
 
+/// Over the shorter of the two. Four partial sums in a fixed order vectorise, and are the same on every processor.
+#[inline(always)]
 pub fn dot(first: &[f64], second: &[f64]) -> f64 {
-    first.iter().zip(second).map(|(a, b)| a * b).sum()
+    let length = first.len().min(second.len());
+    let ((first, first_rest), (second, second_rest)) =
+        (first[..length].as_chunks::<4>(), second[..length].as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (first, second) in first.iter().zip(second) {
+        sums = std::array::from_fn(|lane| sums[lane] + first[lane] * second[lane]);
+    }
+    let rest = first_rest.iter().zip(second_rest).fold(0.0, |sum, (a, b)| sum + a * b);
+    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
 }
 
 /// `first - second`, sample by sample.

@@ -1,5 +1,7 @@
 //! A symmetric matrix kept from each row's first entry to its diagonal, and factorised there as L D Lᵀ.
 
+use crate::signal::dot;
+
 #[derive(Debug, Clone)]
 pub struct Skyline {
     /// The column of each row's first entry.
@@ -82,19 +84,4 @@ impl Skyline {
             }
         }
     }
-}
-
-/// Four running sums, in a fixed order, so that it can be vectorised and still give the same bits everywhere.
-#[inline(always)]
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    let (right, mut sums, mut at) = (&right[..left.len()], [0.0; 4], 0);
-    while at + 4 <= left.len() {
-        let (left, right) = (&left[at..at + 4], &right[at..at + 4]);
-        for lane in 0..4 {
-            sums[lane] += left[lane] * right[lane];
-        }
-        at += 4;
-    }
-    (at..left.len())
-        .fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, at| sum + left[at] * right[at])
 }

@@ -70,19 +70,6 @@ pub fn add_scaled(sum: &mut [f64], factor: f64, values: &[f64]) {
     }
 }
 
-/// In four partial sums, so that it vectorises.
-#[inline(always)]
-pub fn dot(first: &[f64], second: &[f64]) -> f64 {
-    let ((first, first_rest), (second, second_rest)) =
-        (first.as_chunks::<4>(), second.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (first, second) in first.iter().zip(second) {
-        sums = std::array::from_fn(|lane| sums[lane] + first[lane] * second[lane]);
-    }
-    let rest = first_rest.iter().zip(second_rest).fold(0.0, |sum, (a, b)| sum + a * b);
-    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
-}
-
 /// `product = matrix · vector`, for a matrix stored by columns.
 #[inline(always)]
 pub fn multiply(matrix: &[f64], vector: &[f64], product: &mut [f64]) {

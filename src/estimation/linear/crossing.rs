@@ -1,10 +1,10 @@
 //! The distribution of peak drift from the rate of up-crossings (Tien, Pozzi and Der Kiureghian).
 
-use super::algebra::dot;
 use super::filter::Pass;
 use super::observer::Observer;
 use crate::dynamics::Model;
 use crate::probability::normal;
+use crate::signal::dot;
 use nalgebra::DMatrix;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

@@ -1,8 +1,9 @@
 //! The filter's covariance, the gains that follow from it, and the smoother's covariance.
 
 use super::{Filter, Pass};
-use crate::estimation::linear::algebra::{Sparse, add_outer, add_scaled, dot, multiply};
+use crate::estimation::linear::algebra::{Sparse, add_outer, add_scaled, multiply};
 use crate::estimation::linear::system::System;
+use crate::signal::dot;
 use multiversion::multiversion;
 use nalgebra::DMatrix;
 

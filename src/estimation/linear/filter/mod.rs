@@ -8,9 +8,10 @@ mod covariance;
 #[cfg(test)]
 mod tests;
 
-use super::algebra::{Sparse, add_scaled, dot, multiply};
+use super::algebra::{Sparse, add_scaled, multiply};
 use super::system::System;
 use crate::probability::{Stream, standard_normal};
+use crate::signal::dot;
 use covariance::Gains;
 use multiversion::multiversion;
 use nalgebra::DMatrix;
