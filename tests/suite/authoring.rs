@@ -23,7 +23,8 @@ fn fmt_gives_one_layout_and_keeps_comments() {
 
 #[test]
 fn shipped_files_are_formatted_and_the_libraries_are_sound() {
-    let files = [files_in("scenarios", "rtle"), files_in("stdlib", "rtle")].concat();
+    let files =
+        ["scenarios", "scenarios/parts", "stdlib"].map(|folder| files_in(folder, "rtle")).concat();
     Outcome::of(Folder::new().command().args(["fmt", "--check"]).args(files)).text();
     let uses: String = files_in("stdlib", "rtle")
         .iter()

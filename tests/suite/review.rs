@@ -242,3 +242,10 @@ fn the_summary_of_the_first_scenario_fits_one_screen_and_answers_in_order() {
         .map(|heading| summary.find(heading).unwrap());
     assert!(places.is_sorted() && !summary.contains('\u{1b}'));
 }
+
+/// This also fails where results change and the crate's version does not.
+#[test]
+fn a_stored_report_of_format_1_still_verifies() {
+    let stored = project("tests/stored/format-1/report.json");
+    assert!(Folder::new().rtle(&["verify", stored.to_str().unwrap()]).text().contains("verified"));
+}
