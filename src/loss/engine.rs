@@ -103,9 +103,19 @@ impl<'a> Engine<'a> {
             (0..self.count).for_each(|index| sums[cluster(index) as usize] += value(index) - mean);
             sums.iter().map(|sum| sum * sum).sum::<f64>()
         };
-        let mut squares = clustered(&|index| index as u32);
-        for direction in (0..2).filter(|&direction| self.response.estimates[direction].is_some()) {
-            squares = squares.max(clustered(&|index| self.picks.samples[index][direction]));
+        let independent = clustered(&|index| index as u32);
+        let mut squares = independent;
+        for (direction, estimate) in self.response.estimates.iter().enumerate() {
+            let Some(estimate) = estimate else { continue };
+            // Samples that descend from few particles or models are worth fewer than their weights say.
+            let apparent = crate::probability::effective_samples(
+                estimate.samples.iter().map(|sample| sample.weight),
+            );
+            let kinship = estimate
+                .effective_samples
+                .map_or(1.0, |effective| (apparent / effective.max(1.0)).max(1.0));
+            let between = clustered(&|index| self.picks.samples[index][direction]) - independent;
+            squares = squares.max(independent + kinship * between);
         }
         if !self.picks.candidates.is_empty() {
             squares = squares.max(clustered(&|index| self.picks.candidates[index]));

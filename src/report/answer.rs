@@ -264,9 +264,9 @@ fn basis(report: &Report, method: &str, direction: Direction, response: &Respons
             .iter()
             .filter(|sensor| !sensor.withheld && sensor.measured.is_some())
             .count();
+        let source = if seen == 0 { "the soil's motion".into() } else { count(seen, "sensor") };
         format!(
-            " on {}, filtered {} to {} Hz",
-            count(seen, "sensor"),
+            " on {source}, filtered {} to {} Hz",
             significant(set.low_corner, 2),
             significant(set.high_corner, 2)
         )

@@ -81,7 +81,8 @@ impl Shown {
         let low = if summary.p05.abs() < 1e-3 * summary.p95 { 0.0 } else { summary.p05 };
         let ends = |digits| [low, summary.p95].map(|end| significant(end / self.size, digits));
         let [low, high] = ends(2);
-        if low == high { ends(3) } else { [low, high] }.join(" to ")
+        let is_narrow = summary.p95 < 1.15 * summary.p05 && summary.p50 >= self.size;
+        if low == high || is_narrow { ends(3) } else { [low, high] }.join(" to ")
     }
 
     /// The median, and the 90% interval where there is one.
