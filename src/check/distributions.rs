@@ -144,7 +144,9 @@ fn lognormal(argument: &dyn Fn(&str) -> Option<f64>) -> Result<Distribution, &'s
         (Some(median), None) => median,
         (None, Some(mean)) => mean * libm::exp(-0.5 * beta * beta),
         _ => {
-            return Err("give either `median` or `mean`, as in `lognormal(median = 1, beta = 0.2)`");
+            return Err(
+                "give either `median` or `mean`, as in `lognormal(median = 1, beta = 0.2)`",
+            );
         }
     };
     if beta > WIDEST_BETA {

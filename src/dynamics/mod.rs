@@ -16,4 +16,4 @@ pub use modes::Modes;
 pub use response::{Peaks, Request, Response, Shaking};
 pub use springs::Springs;
 
-use lanes::Lanes;
+pub use lanes::Lanes;

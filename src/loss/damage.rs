@@ -186,7 +186,7 @@ impl<'a> Dealer<'a> {
     }
 
     /// The damage state of one unit, whose draw depends on nothing but the group, the simulation and its number.
-    #[inline]
+    #[inline(always)]
     fn draw(&mut self, simulation: usize, unit: u32) -> usize {
         let Assembly { limit_states, states, .. } = self.exposure.assembly;
         let bits = keyed(self.seed, (simulation as u64) << 8 | u64::from(unit));

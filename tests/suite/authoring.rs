@@ -30,7 +30,9 @@ fn shipped_files_are_formatted_and_the_libraries_are_sound() {
         .iter()
         .map(|path| format!("use std.{}\n", path.file_stem().unwrap().display()))
         .collect();
-    Folder::new().check(&uses).text();
+    Folder::new()
+        .check(&(uses + "demands { drift = [7 of 1%], acceleration = [8 of 0.3 g] }"))
+        .text();
 }
 
 #[test]

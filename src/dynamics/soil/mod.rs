@@ -5,7 +5,6 @@ mod profile;
 mod response;
 mod waves;
 
-pub(crate) use super::lanes::Lanes;
 pub use curves::Curves;
 pub use profile::{DampingLaw, Layer, Profile};
 pub use response::{Compatible, Excitation, Field};
