@@ -12,7 +12,7 @@ use std::path::{Component, Path, PathBuf};
 static STANDARD_LIBRARY: include_dir::Dir = include_dir::include_dir!("$CARGO_MANIFEST_DIR/stdlib");
 
 /// Bytes of scenario text, over all files.
-pub const LARGEST_SCENARIO: u64 = 2 << 20;
+pub const LARGEST_SCENARIO: u64 = 1 << 20;
 const DEEPEST_USE: usize = 32;
 const MOST_FILES: usize = 256;
 

@@ -10,6 +10,8 @@ use maud::{Markup, html};
 
 /// From pale to dark, so that the order survives colour blindness and a grey printer.
 const SHADES: [&str; 5] = ["#fff7db", "#fed98e", "#fe9929", "#cc4c02", "#662506"];
+/// Unless some drift is larger; so that a harmless one never looks alarming.
+const DARKEST_DRIFT: f64 = 0.02;
 const MOST_BAYS: usize = 7;
 const MOST_LISTED: usize = 12;
 const LEFT: f64 = 46.0;
@@ -60,13 +62,13 @@ fn damage_bays(loss: &Loss, stories: usize) -> Vec<Bay> {
     names.into_iter().map(bay).collect()
 }
 
-/// One bay for each direction, shaded by drift over the largest.
+/// One bay for each direction, shaded by drift.
 fn drift_bays(report: &Report) -> Vec<Bay> {
     let responses = || report.leading().into_iter().flat_map(|(_, estimate)| estimate.directions());
     let largest = responses()
         .flat_map(|(_, response)| &response.drift)
         .map(|drift| drift.p50)
-        .fold(f64::MIN_POSITIVE, f64::max);
+        .fold(DARKEST_DRIFT, f64::max);
     let bays = responses().map(|(direction, response)| Bay {
         name: format!("along {}", direction.name()),
         stories: response
@@ -171,7 +173,7 @@ pub fn render(report: &Report) -> Markup {
             loss.map_or(Vec::new(), |loss| damage_bays(loss, heights.len())),
             true,
         ),
-        ("Peak drift (median; the darkest is the largest)", drift_bays(report), false),
+        ("Median peak drift", drift_bays(report), false),
     ];
     let drawings =
         drawings.into_iter().filter(|(_, bays, _)| !bays.is_empty() && !heights.is_empty());
