@@ -18,8 +18,8 @@ fn append(text: &mut String, values: impl IntoIterator<Item = f64>) {
     text.push('\n');
 }
 
-fn quoted(name: &str) -> String {
-    format!(",\"{}\"", name.replace('"', "\"\""))
+fn next_field(name: &str) -> String {
+    format!(",{}", crate::report::tables::text_field(name))
 }
 
 pub fn realizations(engine: &Engine, tally: &Tally) -> Vec<Attachment> {
@@ -77,7 +77,7 @@ fn breakdown(engine: &Engine) -> Attachment {
         costs
     };
     let mut text =
-        format!("simulation{}\n", names.iter().map(|name| quoted(name)).collect::<String>());
+        format!("simulation{}\n", names.iter().map(|name| next_field(name)).collect::<String>());
     let mut number = 0;
     engine.first(MOST_CELLS / names.len()).run(digest, |costs| {
         for at in 0..costs[0].len() {
