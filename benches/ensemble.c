@@ -59,3 +59,24 @@ void run(int models, const double *rows, const double *mass, const double *heigh
         for (int i = 0; i < PEAKS * STORIES; i++) all_peaks[model * PEAKS * STORIES + i] = peaks[i / STORIES][i % STORIES];
     }
 }
+
+/* The processor's arithmetic limit with no fused operations: independent sums and products in its widest registers,
+   with no memory. Gives how many it did. */
+#ifdef __AVX512F__
+typedef double vector __attribute__((vector_size(64)));
+#else
+typedef double vector __attribute__((vector_size(32)));
+#endif
+
+double sums_and_products(int rounds, double zero, double *result) {
+    enum { CHAINS = 6 };
+    vector sums[CHAINS], products[CHAINS];
+    for (int i = 0; i < CHAINS; i++) sums[i] = products[i] = (vector){zero, 1, 2, 3} + i;
+    for (int round = 0; round < rounds; round++) {
+        for (int i = 0; i < CHAINS; i++) sums[i] += zero, products[i] *= 1 + zero;
+    }
+    for (int i = 0; i < CHAINS; i++) {
+        for (unsigned lane = 0; lane < sizeof(vector) / sizeof(double); lane++) *result += sums[i][lane] + products[i][lane];
+    }
+    return 2.0 * CHAINS * rounds * (sizeof(vector) / sizeof(double));
+}

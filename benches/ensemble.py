@@ -1,6 +1,7 @@
 """Times 8,192 bilinear seven-story models under a 36 s record, beside a scalar C loop, numba, JAX and OpenSees.
 
-Usage: python benches/ensemble.py RTLE [PEER...], with peers from c, numba, jax and opensees (by default, all).
+usage: ensemble.py RTLE [PEER...], with peers from c, numba, jax and opensees (by default, all)
+
 Needs numpy, a C compiler and each peer's package. Everything runs on one thread, and times are CPU times. That of
 rtle is of the whole process; a peer's is of its loop alone, after compiling. The first three peers use rtle's scheme
 and steps and keep the same five peaks, and must agree with it before they are timed against it.
@@ -12,45 +13,35 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import hotel
 import numpy as np
-from measure import DATA, PROJECT, measure
+from hotel import STEP, STORIES
+from measure import PROJECT, Command, against, cpu_of, cpu_of_call, in_turns, measure_once, row, table
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 # From the models' rows and the ground's acceleration to peaks as [model][kind][story].
 Peer = Callable[[Array, Array], Array]
 
-MODELS, STORIES, STEP = 8192, 7, 0.02
-RECORD = DATA / "twins/hotel/01.csv"
-HEIGHT = np.array([4.1148, *5 * [2.6035], 2.5908])
-MASS = np.array([120.02e3, *5 * [102.11e3], 95.87e3])
-STIFFNESS = np.array([100e6, 120e6, 98e6, *4 * [80e6]])
-STRENGTH = np.array([1750e3, 1680e3, 1550e3, 1380e3, 1160e3, 900e3, 600e3])
+MODELS = 8192
+HEIGHT, MASS, STIFFNESS, STRENGTH = map(np.array, (hotel.HEIGHT, hotel.MASS, hotel.STIFFNESS, hotel.STRENGTH))
+# The sums, products, comparisons and absolute values in one step of one story, counted in rtle's kernel.
+OPERATIONS = 47
 
 
-def run_rtle(binary: str, spread: float) -> tuple[float, Array]:
-    """The CPU time, and the median peak drifts."""
-    doubt = f"lognormal(median = 1, beta = {2 * spread}) * each(lognormal(median = 1, beta = {spread}))"
-    with tempfile.TemporaryDirectory() as folder:
-        scenario = Path(folder, "hotel.rtle")
-        scenario.write_text(f"""
-            building hotel {{
-              height = {HEIGHT.tolist()} m, mass = {MASS.tolist()} kg, damping = 5%
-              stiffness = {STIFFNESS.tolist()} N/m * {doubt}
-              spring = bilinear(strength = {STRENGTH.tolist()} N * {doubt}, hardening = 5%)
-            }}
-            sensor ground {{ level = 0, record = "{RECORD}", channel = "level0", unit = m/s^2 }}
-            estimator main {{ method = prior(models = {MODELS if spread else 1}) }}""")
-        run = measure([binary, "run", scenario, "--json", "--threads", "1"])
-    return run.cpu_seconds, np.array(
-        [story["p50"] for story in json.loads(run.output)["estimates"]["main"]["x"]["drift"]]
-    )
+def prior(rtle: str, folder: Path, spread: float) -> Command:
+    method = f"estimator main {{ method = prior(models = {MODELS if spread else 1}) }}"
+    return hotel.command(rtle, folder, hotel.building(spread) + hotel.sensors([0]) + method)
+
+
+def median_drifts(command: Command) -> Array:
+    report = json.loads(measure_once(command).output)
+    return np.array([story["p50"] for story in report["estimates"]["main"]["x"]["drift"]])
 
 
 def draw(count: int, spread: float) -> Array:
@@ -63,17 +54,29 @@ def draw(count: int, spread: float) -> Array:
     to_stories = (np.eye(STORIES) - np.eye(STORIES, k=-1)) / np.sqrt(MASS)
     frequencies = np.sqrt(np.linalg.eigvalsh(np.einsum("si,ms,sj->mij", to_stories, stiffness, to_stories)))
     first, third, highest = frequencies[:, 0], frequencies[:, 2], frequencies[:, -1]
-    lag = 0.1 / (first + third)
+    lag = 2 * hotel.DAMPING / (first + third)
     parts = np.ceil(STEP * highest / 0.5)
-    return np.column_stack([stiffness, strength, np.full(count, 0.05), lag * first * third, lag, parts])
+    return np.column_stack([stiffness, strength, np.full(count, hotel.HARDENING), lag * first * third, lag, parts])
 
 
-def c_peer() -> Peer:
+def c_library(processor: str) -> ctypes.CDLL:
     with tempfile.TemporaryDirectory() as folder:
-        library = Path(folder, "ensemble.so")
-        flags = ["-O3", "-march=native", "-shared", "-fPIC"]
+        library = Path(folder, f"{processor}.so")
+        flags = ["-O3", f"-march={processor}", "-shared", "-fPIC"]
         subprocess.run(["cc", *flags, PROJECT / "benches/ensemble.c", "-o", library], check=True)
-        loop = ctypes.CDLL(str(library)).run
+        return ctypes.CDLL(str(library))
+
+
+def arithmetic_limit() -> float:
+    """Operations a second, at the best moment."""
+    loop = c_library("native").sums_and_products
+    loop.restype = ctypes.c_double
+    work = partial(loop, 2_000_000, ctypes.c_double(0), ctypes.byref(ctypes.c_double()))
+    return float(work() / min(cpu_of_call(work)() for _ in range(200)))
+
+
+def c_peer(processor: str) -> Peer:
+    loop = c_library(processor).run
 
     def run(rows: Array, ground: Array) -> Array:
         peaks = np.zeros((len(rows), 5, STORIES))
@@ -178,39 +181,55 @@ def jax_peer() -> Peer:
     return by_substeps(lambda models, ground, step: np.asarray(many(models, ground, step)))
 
 
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    start = time.process_time()
-    result = work()
-    return time.process_time() - start, result
-
-
-def require_agreement(peer: str, found: Array, expected: Array, tolerance: float) -> None:
-    if np.abs(found / expected - 1).max() > tolerance:
+def require_agreement(peer: str, found: Array, expected: Array, tolerance: float) -> float:
+    gap = float(np.abs(found / expected - 1).max())
+    if gap > tolerance:
         sys.exit(f"{peer} disagrees with rtle: {found} against {expected}")
+    return gap
 
 
-def main(binary: str, peers: list[str]) -> None:
-    ground = np.loadtxt(RECORD, delimiter=",", skiprows=1, usecols=1)
+def contests(peers: list[str]) -> Iterator[tuple[str, Peer, list[str], int]]:
+    """Each peer's title and loop, rtle's options against it, and the target."""
+    flags = Path("/proc/cpuinfo").read_text().split()
+    if "c" in peers and "avx512_vbmi2" in flags:
+        yield "C, with AVX-512", c_peer("native"), [], 5
+    if "c" in peers and "avx2" in flags:
+        yield "C, with AVX2", c_peer("x86-64-v3"), ["--vectors", "avx2"], 3
+    if "numba" in peers:
+        yield "numba", numba_peer(), [], 3
+    if "jax" in peers:
+        yield "JAX", jax_peer(), [], 3
+
+
+def main(rtle: str, peers: list[str], folder: Path) -> None:
+    ground = np.loadtxt(hotel.RECORD, delimiter=",", skiprows=1, usecols=1)
     ground -= ground.mean()
-    (seconds, medians), (_, single) = run_rtle(binary, 0.1), run_rtle(binary, 0.0)
-    print(f"| Program | CPU time, s | Times rtle's |\n| --- | --- | --- |\n| rtle | {seconds:.3f} | 1 |")
-    for name in peers:
-        if name == "opensees":
-            sys.path.insert(0, str(PROJECT / "tests/peers"))
-            from opensees_models import shear_building
+    command, rows = prior(rtle, folder, hotel.SPREAD), draw(MODELS, hotel.SPREAD)
+    medians, single = median_drifts(command), median_drifts(prior(rtle, folder, 0.0))
+    table("8,192 models in", "rtle, s", "Peer, s", "rtle is faster by", "Target", "One model differs by")
+    for title, peer, options, target in contests(peers):
+        gap = require_agreement(title, peer(draw(1, 0.0), ground)[0, 0], single, 1e-6)
+        require_agreement(title, np.median(peer(rows, ground)[:, 0], axis=0), medians, 0.02)
+        ours, theirs = in_turns([cpu_of([*command, *options]), cpu_of_call(partial(peer, rows, ground))], rounds=7)
+        row(title, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}", against(theirs / ours, target), f"{gap:.0e}")
+    if "opensees" in peers:
+        sys.path.insert(0, str(PROJECT / "tests/peers"))
+        from opensees_models import shear_building
 
-            each, drifts = timed(lambda: shear_building(STEP, ground.tolist(), parts=3))
-            require_agreement(name, np.array(drifts), single, 0.02)
-            print(f"| opensees | {each:.3f} a model | {each * MODELS / seconds:.0f} |")
-            continue
-        peer, rows = {"c": c_peer, "numba": numba_peer, "jax": jax_peer}[name](), draw(MODELS, 0.1)
-        require_agreement(name, peer(draw(1, 0.0), ground)[0, 0], single, 1e-6)
-        taken, peaks = min((timed(partial(peer, rows, ground)) for _ in range(2)), key=lambda run: run[0])
-        require_agreement(name, np.median(peaks[:, 0], axis=0), medians, 0.02)
-        print(f"| {name} | {taken:.3f} | {taken / seconds:.1f} |")
+        one = partial(shear_building, STEP, ground.tolist(), parts=3)
+        gap = require_agreement("OpenSees", np.array(one()), single, 0.02)
+        ours, each = in_turns([cpu_of(command), cpu_of_call(one)], rounds=7)
+        ratio = each * MODELS / ours
+        row("OpenSees", f"{ours:.2f}", f"{each:.2f} a model", f"{ratio:,.0f}", against(ratio, 500), f"{gap:.1%}")
+    rate = OPERATIONS * STORIES * len(ground) * rows[:, -1].sum() / in_turns([cpu_of(command)], rounds=7)[0]
+    limit = arithmetic_limit()
+    print(
+        f"\nThe whole process does {rate / 1e9:.0f} billion operations a second: {rate / limit:.0%} of {limit / 1e9:.0f}."
+    )
 
 
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    main(sys.argv[1], sys.argv[2:] or ["c", "numba", "jax", "opensees"])
+    with tempfile.TemporaryDirectory() as scratch:
+        main(sys.argv[1], sys.argv[2:] or ["c", "numba", "jax", "opensees"], Path(scratch))

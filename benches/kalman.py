@@ -2,9 +2,10 @@
 
 usage: kalman.py RTLE    (needs numpy, scipy and filterpy)
 
-rtle is timed as a whole process, which also reads, checks and filters the records and finds every level's
-histories and peaks. filterpy is timed on its filter and smoother calls alone, with the same states and readings:
-each floor's displacement, velocity and unknown force, and each upper sensor's acceleration and displacement.
+Both have the same states and readings: each floor's displacement, velocity and unknown force, and each upper sensor's
+acceleration and displacement. filterpy is timed on its filter and smoother calls. rtle's estimator is timed by what ten
+more of it add to a run, so with its gains and every level's histories and peaks. The whole process also reads, checks
+and filters the records.
 """
 
 import os
@@ -14,13 +15,14 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import json
 import sys
 import tempfile
-import time
+from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
+import hotel
 import numpy as np
 from filterpy.kalman import KalmanFilter
-from measure import measure
+from measure import against, cpu_of, cpu_of_call, in_turns, measure_once, row, table
 from numpy.typing import NDArray
 from scipy.linalg import expm
 from scipy.signal import butter, sosfiltfilt
@@ -79,15 +81,14 @@ def compare(rtle: str, stories: int, levels: list[int], folder: Path) -> None:
     readings = exact + noise * random.normal(size=exact.shape)
 
     # filterpy's smoother takes no input, so the response to the ground is taken out and put back.
-    peer = KalmanFilter(dim_x=len(transition), dim_z=len(observation))
-    peer.x, peer.F, peer.H, peer.R = np.zeros(len(transition)), transition, observation, np.diag(noise**2)
-    peer.Q = PROCESS_NOISE**2 * inputs[:, 1:] @ inputs[:, 1:].T + 1e-16 * np.eye(len(transition))
-    peer.P = peer.Q.copy()
-    start = time.process_time()
-    filtered, covariances = peer.batch_filter(readings - exact)[:2]
-    middle = time.process_time()
-    smoothed = peer.rts_smoother(filtered, covariances)[0]
-    peers = {"kalman": (filtered, middle - start), "smoother": (smoothed, time.process_time() - start)}
+    def peer(smooths: bool) -> Array:
+        model = KalmanFilter(dim_x=len(transition), dim_z=len(observation))
+        model.x, model.F, model.H, model.R = np.zeros(len(transition)), transition, observation, np.diag(noise**2)
+        model.Q = PROCESS_NOISE**2 * inputs[:, 1:] @ inputs[:, 1:].T + 1e-16 * np.eye(len(transition))
+        model.P = model.Q.copy()
+        filtered, covariances = model.batch_filter(readings - exact)[:2]
+        states: Array = model.rts_smoother(filtered, covariances)[0] if smooths else filtered
+        return states
 
     columns = np.column_stack([ground, readings[:, : len(levels)]])
     np.savetxt(folder / "record.txt", columns, fmt="%.5f")
@@ -100,22 +101,27 @@ def compare(rtle: str, stories: int, levels: list[int], folder: Path) -> None:
             for index, level in enumerate([0, *levels])
         ),
     ]
-    for name, (states, seconds) in peers.items():
-        method = f"{name}(draws = 0, calibrate = false, process_noise = {PROCESS_NOISE} m/s^2)"
-        (folder / "case.rtle").write_text("\n".join([*lines, f"estimator main {{ method = {method} }}"]))
-        run = measure([rtle, "run", folder / "case.rtle", "--json", "--threads", "1"], repeats=5)
-        found = np.array([story["p50"] for story in json.loads(run.output)["estimates"]["main"]["x"]["drift"]])
-        gap = np.abs(found / peak_drifts(states + forced, stories) - 1).max()
+    for name in "kalman", "smoother":
+        method = f"method = {name}(draws = 0, calibrate = false, process_noise = {PROCESS_NOISE} m/s^2)"
+        once, eleven = (
+            hotel.command(rtle, folder, "\n".join([*lines, *(f"estimator e{n} {{ {method} }}" for n in range(count))]))
+            for count in (1, 11)
+        )
+        found = [story["p50"] for story in json.loads(measure_once(once).output)["estimates"]["e0"]["x"]["drift"]]
+        work = partial(peer, name == "smoother")
+        gap = np.abs(found / peak_drifts(work() + forced, stories) - 1).max()
         if gap > 0.03:
             raise SystemExit(f"{name}, {stories} stories: the peak drifts differ by {gap:.1%}")
-        figures = f"{seconds:.2f} s | {run.cpu_seconds:.3f} s | {seconds / run.cpu_seconds:.0f} | {gap:.1%}"
-        print(f"| `{name}` | {stories} | {figures} |", flush=True)
+        whole, longer, theirs = in_turns([cpu_of(once), cpu_of(eleven), cpu_of_call(work)], rounds=5)
+        ours = (longer - whole) / 10
+        figures = f"{ours:.3f}", f"{theirs:.2f}", f"{theirs / ours:.0f}", against(theirs / ours, 30), f"{gap:.1%}"
+        row(f"`{name}`, {stories} stories", *figures, f"{theirs / whole:.0f}")
 
 
 def main() -> None:
     if len(sys.argv) != 2:
         raise SystemExit(__doc__)
-    print("| Method | Stories | filterpy, CPU | rtle, CPU | Ratio | Drifts differ by |\n|" + " --- |" * 6)
+    table("Job", "rtle, s", "filterpy, s", "rtle is faster by", "Target", "Drifts differ by", "Whole process faster by")
     with tempfile.TemporaryDirectory() as folder:
         compare(sys.argv[1], 7, [2, 5, 7], Path(folder))
         compare(sys.argv[1], 20, [7, 14, 20], Path(folder))

@@ -4,12 +4,15 @@ import os
 import subprocess
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 PROJECT = Path(__file__).resolve().parent.parent
 DATA = Path(os.environ.get("RTLE_DATA", PROJECT.parent / "shared")).resolve()
+
+Command = Sequence[str | Path]
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,7 @@ class Measurement:
     output: str
 
 
-def measure_once(command: Sequence[str | Path]) -> Measurement:
+def measure_once(command: Command) -> Measurement:
     with tempfile.TemporaryFile("w+") as output:
         start = time.perf_counter()
         process = subprocess.Popen(command, stdout=output, env={**os.environ, "RTLE_DATA": str(DATA)})
@@ -33,6 +36,39 @@ def measure_once(command: Sequence[str | Path]) -> Measurement:
         return Measurement(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, output.read())
 
 
-def measure(command: Sequence[str | Path], repeats: int = 3) -> Measurement:
+def measure(command: Command, repeats: int = 3) -> Measurement:
     """The fastest of several runs, which is the one least disturbed by other work."""
     return min((measure_once(command) for _ in range(repeats)), key=lambda run: run.seconds)
+
+
+def cpu_of(command: Command) -> Callable[[], float]:
+    return lambda: measure_once(command).cpu_seconds
+
+
+def cpu_of_call(work: Callable[[], object]) -> Callable[[], float]:
+    def timed() -> float:
+        start = time.process_time()
+        work()
+        return time.process_time() - start
+
+    return timed
+
+
+def in_turns(timers: Sequence[Callable[[], float]], rounds: int) -> list[float]:
+    """The median time of each. They take turns, so that a busy spell of the machine falls on all alike."""
+    return [median(times) for times in zip(*([timer() for timer in timers] for _ in range(rounds)), strict=True)]
+
+
+def table(*headings: str) -> None:
+    print()
+    row(*headings)
+    row(*["---"] * len(headings))
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def against(ratio: float, target: float, at_most: bool = False) -> str:
+    """The cell that gives a target, and says if it is missed."""
+    return f"{target:g}" if (ratio <= target if at_most else ratio >= target) else f"{target:g}, **missed**"

@@ -1,45 +1,50 @@
 #!/usr/bin/env python3
-"""Time and memory of the FEMA P-58 reference case on one thread, beside pelicun's.
+"""Time and memory of the FEMA P-58 reference case beside pelicun's, each as a whole process on one thread.
 
-usage: p58.py RTLE [PYTHON_WITH_PELICUN]
+usage: p58.py RTLE PYTHON_WITH_PELICUN
 """
 
 import json
 import os
 import sys
+from pathlib import Path
+from statistics import median
 
-from measure import DATA, PROJECT, Measurement, measure
+from measure import DATA, PROJECT, against, measure_once, row, table
 
 REALIZATIONS = 10_000
-MEMORY_LIMITS_MIB = {REALIZATIONS: 100, 1_000_000: 500}
-LEAST_SPEED_UP = 100
 
 
-def show(name: str, realizations: int, run: Measurement) -> None:
-    mean = json.loads(run.output)["cost"]["mean"]
-    print(
-        f"{name:8}{realizations:>10,} realizations {run.cpu_seconds:8.3f} s CPU {run.peak_mib:6.0f} MiB  mean {mean:,.0f}"
-    )
-
-
-def main(rtle: str, python: str | None = None) -> int:
-    scenario = PROJECT / "benches" / "p58.rtle"
-    runs = {}
-    for count in MEMORY_LIMITS_MIB:
-        command = [rtle, "run", str(scenario), "--json", "--threads", "1", "--set", f"run.samples={count}"]
-        runs[count] = measure(command, repeats=5 if count == REALIZATIONS else 1)
-        show("rtle", count, runs[count])
-    met = all(runs[count].peak_mib < limit for count, limit in MEMORY_LIMITS_MIB.items())
-    if python:
-        os.environ["OPENBLAS_NUM_THREADS"] = "1"
-        case = DATA / "p58" / "case"
-        peer = measure([python, case / "run_pelicun.py", case, case.parent / "library", str(REALIZATIONS), "1"], 1)
-        show("pelicun", REALIZATIONS, peer)
-        speed_up = peer.cpu_seconds / runs[REALIZATIONS].cpu_seconds
-        print(f"rtle is {speed_up:.0f} times as fast")
-        met &= speed_up >= LEAST_SPEED_UP
-    return 0 if met else 1
+def main(rtle: str, python: str) -> None:
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    case = DATA / "p58" / "case"
+    own: list[str | Path] = [rtle, "run", PROJECT / "benches/p58.rtle", "--json", "--threads", "1", "--set"]
+    peer: list[str | Path] = [python, case / "run_pelicun.py", case, case.parent / "library", str(REALIZATIONS), "1"]
+    ours, theirs = [], []
+    for _ in range(3):
+        ours += [measure_once([*own, f"run.samples={REALIZATIONS}"]) for _ in range(5)]
+        theirs.append(measure_once(peer))
+    means = [json.loads(runs[0].output)["cost"]["mean"] for runs in (ours, theirs)]
+    gap = abs(means[0] / means[1] - 1)
+    if gap > 0.03:
+        raise SystemExit(f"the mean costs differ: {means}")
+    seconds = [median(run.cpu_seconds for run in runs) for runs in (ours, theirs)]
+    memory = [max(run.peak_mib for run in runs) for runs in (ours, theirs)]
+    table("P-58, 10,000 realizations", "rtle", "pelicun", "rtle is better by", "Target")
+    for name, (used, by_peer), digits, target in ("CPU, s", seconds, 2, 100), ("Memory, MiB", memory, 0, 10):
+        row(
+            name,
+            f"{used:.{digits}f}",
+            f"{by_peer:.{digits}f}",
+            f"{by_peer / used:.0f}",
+            against(by_peer / used, target),
+        )
+    million = measure_once([*own, "run.samples=1000000"])
+    print(f"\nThe mean costs differ by {gap:.1%}.", end=" ")
+    print(f"A million realizations take {million.cpu_seconds:.1f} s and {million.peak_mib:.0f} MiB.")
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]) if len(sys.argv) in (2, 3) else __doc__)
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    main(*sys.argv[1:])

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Builds rtle, installs its peers from PyPI, and prints the figures of docs/performance.md. Needs a C compiler.
+# Builds rtle, installs its peers from PyPI, and prints the figures of docs/performance.md.
+# Needs a C compiler, and for OpenSees the system's BLAS and LAPACK (in Debian, libblas3 and liblapack3).
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -14,7 +15,9 @@ environment dynamics numpy scipy numba jax openseespy filterpy
 environment loss pelicun==3.10.0
 
 rtle=target/release/rtle
-for benchmark in ensemble frames kalman tools; do
+for benchmark in ensemble particles kalman frames; do
   target/peers/dynamics/bin/python "benches/$benchmark.py" "$rtle"
 done
 python3 benches/p58.py "$rtle" target/peers/loss/bin/python
+python3 benches/scaling.py "$rtle"
+python3 benches/tools.py "$rtle"

@@ -1,4 +1,4 @@
-"""Times what a user waits for: the first scenario, `rtle check`, and the gain from a second thread.
+"""Times what a user waits for: the first scenario, and `rtle check`.
 
 usage: python3 benches/tools.py target/release/rtle
 """
@@ -6,8 +6,9 @@ usage: python3 benches/tools.py target/release/rtle
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
-from measure import PROJECT, measure
+from measure import PROJECT, Command, against, measure_once, row, table
 
 ASSEMBLY = """assembly wall{n} {{
   demand = drift
@@ -20,25 +21,21 @@ let share{n} = uniform(0.9, 1.1)
 """
 
 
+def show(job: str, command: Command, target: int, repeats: int) -> None:
+    runs = [measure_once(command) for _ in range(repeats)]
+    times = [1000 * run.seconds for run in runs]
+    row(job, f"{median(times):.0f}", f"{max(times):.0f}", against(median(times), target, at_most=True))
+
+
 def main(rtle: str) -> None:
     first = PROJECT / "scenarios/van_nuys.rtle"
-    run = measure([rtle, "run", first], 5)
-    print(f"run van_nuys.rtle          {run.seconds:6.2f} s   {run.peak_mib:.0f} MiB")
-    print(f"check van_nuys.rtle        {1000 * measure([rtle, 'check', first], 20).seconds:6.1f} ms")
+    table("Command", "Median, ms", "Slowest, ms", "Target, ms")
+    show("`rtle run scenarios/van_nuys.rtle`", [rtle, "run", first], 1000, 15)
+    show("`rtle check` of it", [rtle, "check", first], 20, 30)
     with tempfile.TemporaryDirectory() as folder:
         long = Path(folder, "long.rtle")
         long.write_text(first.read_text() + "".join(ASSEMBLY.format(n=n) for n in range(240)))
-        lines = long.read_text().count("\n")
-        print(f"check {lines} lines           {1000 * measure([rtle, 'check', long], 20).seconds:6.1f} ms")
-
-    def seconds(threads: int, models: int, samples: int) -> float:
-        settings = ["--set", f"main.method=prior(models = {models})", "--set", f"run.samples={samples}"]
-        return measure([rtle, "run", first, "--threads", str(threads), *settings]).seconds
-
-    for job, small, large in [("models", (4000, 100), (40000, 100)), ("simulations", (256, 20000), (256, 200000))]:
-        one = seconds(1, *large)
-        print(f"ten times the {job:12} {one / seconds(1, *small):6.1f} times the time")
-        print(f"two threads, {job:13} {one / seconds(2, *large):6.2f} times as fast")
+        show("`rtle check` of 2,000 lines", [rtle, "check", long], 50, 30)
 
 
 if __name__ == "__main__":
