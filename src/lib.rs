@@ -10,6 +10,7 @@ mod dynamics;
 mod editor;
 mod estimation;
 mod ir;
+mod lanes;
 mod live;
 mod loss;
 mod manual;

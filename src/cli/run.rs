@@ -3,6 +3,7 @@
 use super::{Fault, export, fault, output, progress};
 use crate::check::{self, Checked, Depth, Request};
 use crate::ir::Scenario;
+use crate::lanes::Instructions;
 use crate::report::terminal;
 use crate::runtime::{self, Options, Outcome};
 use crate::source::files::Disk;
@@ -43,10 +44,24 @@ pub struct Threads {
     /// The number of threads; it never changes the result. [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
     threads: Option<u16>,
+    /// On x86-64, the widest vector instructions to use; they never change the result. [default: the widest there are]
+    #[arg(long, value_name = "SET")]
+    vectors: Option<Instructions>,
+}
+
+impl clap::ValueEnum for Instructions {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Sse2, Self::Avx2, Self::Avx512]
+    }
+
+    fn to_possible_value(&self) -> Option<clap::builder::PossibleValue> {
+        Some(["sse2", "avx2", "avx512"][*self as usize].into())
+    }
 }
 
 impl Threads {
     pub fn start(&self) -> Result<(), Fault> {
+        self.vectors.into_iter().for_each(Instructions::set_as_widest);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
         pool.build_global().map_err(|error| {
             fault(format!("cannot start the threads: {error}"), "ask for fewer with `--threads`")

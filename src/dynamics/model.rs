@@ -166,7 +166,7 @@ impl Model {
     /// Circular frequencies, rad/s, lowest first.
     pub fn frequencies(&self) -> Vec<f64> {
         if self.is_chain() {
-            return modes::chain_frequencies(&self.mass, &self.stiffness);
+            return modes::chain_frequencies(&self.mass, &self.stiffness, self.stories());
         }
         modes::frequencies(&self.mass, &self.stiffness_matrix())
     }
@@ -184,7 +184,7 @@ impl Model {
     /// The factors of M and of the initial fixed-base K in the damping; `None` for modal damping.
     pub fn rayleigh_coefficients(&self) -> Option<(f64, f64)> {
         self.damping.rayleigh(|| match self.column {
-            None => modes::chain_frequencies(&self.mass, &self.stiffness),
+            None => modes::chain_frequencies(&self.mass, &self.stiffness, 3),
             Some(_) => modes::frequencies(&self.mass, &self.fixed_base_stiffness()),
         })
     }

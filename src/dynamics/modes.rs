@@ -64,31 +64,63 @@ pub fn frequencies(mass: &[f64], stiffness: &DMatrix<f64>) -> Vec<f64> {
     found
 }
 
-/// The same for masses joined by story springs alone, in time that grows only with the square of their number.
+/// The lowest `wanted` of them for masses joined by story springs alone, each in time proportional to their number.
 ///
 /// The squared frequencies are the eigenvalues of BᵀB for a bidiagonal B, found by Rutishauser's differential
 /// quotient-difference steps. Each is shifted by one Newton step from zero, which never passes the least of them.
-pub fn chain_frequencies(mass: &[f64], stiffness: &[f64]) -> Vec<f64> {
-    let count = mass.len();
+pub fn chain_frequencies(mass: &[f64], stiffness: &[f64], wanted: usize) -> Vec<f64> {
+    let (count, wanted) = (mass.len(), wanted.min(mass.len()));
     let pair = |level: usize| {
         let above = stiffness.get(level + 1).copied().unwrap_or(0.0);
         (stiffness[level] / mass[level], above / mass[level])
     };
     let mut pairs: Vec<(f64, f64)> = (0..count).map(pair).collect();
-    let (mut found, mut shifted) = (Vec::with_capacity(count), 0.0);
+    let (mut found, mut shifted) = (Vec::with_capacity(wanted), 0.0);
     for _ in 0..SWEEPS_PER_MODE * count {
         let Some(&(last, _)) = pairs.last() else { break };
         let coupling = pairs.len().checked_sub(2).map_or(0.0, |index| pairs[index].1);
         if coupling <= 1e-16 * (shifted + last) {
-            found.push((shifted + last).sqrt());
+            found.push(shifted + last);
             pairs.pop();
+            // Those that are left all lie above the shift.
+            if found.len() >= wanted
+                && found.iter().filter(|&&square| square <= shifted * (1.0 + 1e-6)).count()
+                    >= wanted
+            {
+                break;
+            }
         } else {
             shifted += quotient_difference_step(&mut pairs);
         }
     }
-    found.resize(count, f64::NAN);
     found.sort_by(f64::total_cmp);
+    found.resize(wanted, f64::NAN);
+    found.iter_mut().for_each(|square| *square = square.sqrt());
     found
+}
+
+/// The highest circular frequency of such a chain, or up to 0.1% more, by bisection on Sylvester's law of inertia.
+pub fn chain_highest(mass: &[f64], stiffness: &[f64]) -> f64 {
+    let diagonal = |level: usize| stiffness[level] + stiffness.get(level + 1).unwrap_or(&0.0);
+    // It lies between the largest diagonal entry and twice that (Gershgorin).
+    let mut low = (0..mass.len()).map(|level| diagonal(level) / mass[level]).fold(0.0, f64::max);
+    let mut width = low;
+    for _ in 0..3 {
+        // Eight trials side by side cut the interval in eight.
+        width /= 8.0;
+        let trials: [f64; 8] = std::array::from_fn(|trial| low + width * (trial + 1) as f64);
+        let (mut pivots, mut least) = ([f64::INFINITY; 8], [f64::INFINITY; 8]);
+        for level in 0..mass.len() {
+            for trial in 0..8 {
+                let taken = stiffness[level] * (stiffness[level] / pivots[trial]);
+                pivots[trial] = trials[trial] * mass[level] - diagonal(level) - taken;
+                least[trial] =
+                    if pivots[trial] < least[trial] { pivots[trial] } else { least[trial] };
+            }
+        }
+        low += width * least[..7].iter().filter(|&&pivot| pivot <= 0.0).count() as f64;
+    }
+    (low + width).sqrt()
 }
 
 /// Gives the shift that it took from every eigenvalue.
@@ -136,7 +168,12 @@ mod tests {
             };
             let (mass, stiffness) = (draw(), draw());
             let expected = frequencies(&mass, &story_matrix(&stiffness));
-            for (found, expected) in chain_frequencies(&mass, &stiffness).iter().zip(expected) {
+            let highest = chain_highest(&mass, &stiffness) / expected[count - 1];
+            assert!((1.0 - 1e-9..1.001).contains(&highest), "{count}, {spread}: {highest}");
+            let [all, lowest] =
+                [count, 3].map(|wanted| chain_frequencies(&mass, &stiffness, wanted));
+            assert_eq!((all.len(), lowest.len()), (count, count.min(3)));
+            for (found, expected) in all.iter().zip(&expected).chain(lowest.iter().zip(&expected)) {
                 assert!(
                     (found / expected - 1.0).abs() < 1e-6,
                     "{count}, {spread}: {found}, {expected}"

@@ -67,7 +67,8 @@ mod tests {
 
     fn error_until(first: usize, end: usize, compared: std::ops::Range<usize>) -> f64 {
         let truth = &displacement()[first..end];
-        let samples = differentiate_twice(&displacement(), STEP);
+        let mut samples = displacement();
+        differentiate_twice(&mut samples, STEP);
         let samples: Vec<f64> = samples[first..end].iter().map(|it| it + 0.3).collect();
         let found = so_far(&samples, STEP, (0.1, 20.0)).displacement;
         peak(&difference(&found, truth)[compared]) / peak(truth)

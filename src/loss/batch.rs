@@ -1,10 +1,9 @@
 //! What is common to the whole building in each of a run of simulations.
 
-use super::random::keyed;
 use super::response::{channel_value, share_reached, worst_story_share};
 use super::{Engine, Input};
 use crate::ir::loss::{Demand, DemandSource, Limit, LossModel};
-use crate::probability::{Draws, Stream, Uncertain, Variable};
+use crate::probability::{Draws, Stream, Uncertain, Variable, keyed};
 
 /// Simulations in a batch; a Latin hypercube spans one batch.
 pub const BATCH: usize = 256;

@@ -1,15 +1,14 @@
 //! Draws the damage state of every unit of a group.
 
 use super::Input;
-use super::batch::{Batch, Column};
+use super::batch::{BATCH, Batch, Column};
+use super::dealer::{Counts, Dealer};
 use super::fragility::Exposure;
 use super::inspection::Seen;
-use super::random::{keyed, substream};
-use crate::ir::loss::{Assembly, Division};
-use crate::probability::{Stream, normal, uniform};
+use crate::ir::loss::Division;
+use crate::probability::{Stream, substream, uniform};
 use rand::Rng;
 use rand_distr::{Binomial, Distribution};
-use std::sync::LazyLock;
 
 /// So many units of a group are drawn one by one; the rest are counted by binomial draws.
 pub const DRAWN_SINGLY: u32 = 64;
@@ -30,7 +29,7 @@ pub struct Hit {
 }
 
 pub struct Damage {
-    /// In the order of the simulations.
+    /// Those of one state lie together.
     pub hits: Vec<Hit>,
     pub quantity: Column,
     /// The sum of the limit states that the plan's look would find, in each simulation; empty with no plan.
@@ -39,41 +38,34 @@ pub struct Damage {
     pub seen: u64,
 }
 
-pub fn damage(batch: &Batch, index: usize, mut seen: &[Seen]) -> Damage {
-    let group = &batch.model.groups[index];
+pub fn damage(batch: &Batch, index: usize, seen: &[Seen]) -> Damage {
+    let (group, count) = (&batch.model.groups[index], batch.count());
     let exposure = Exposure::new(batch, index);
     let mut damage = Damage {
-        hits: Vec::with_capacity(batch.count()),
+        hits: Vec::new(),
         quantity: batch.column(&group.quantity),
         looks: Vec::new(),
         seen: seen.iter().map(|seen| u64::from(seen.units)).sum(),
     };
     if group.division == Division::Continuous {
-        spread(&exposure, batch.count(), &mut damage);
+        spread(&exposure, count, &mut damage);
         return damage;
     }
     let seed = batch.stream(&group.key, &Input::Capacities).next_u64();
+    let mut units =
+        Units::new(group.division, &damage.quantity, count, exposure.assembly.states.len());
+    if !seen.is_empty() || units.undealt.iter().any(|&whole| whole > DRAWN_SINGLY) {
+        units.deal_in_bulk(&exposure, seed, seen);
+    }
     let mut dealer = Dealer::new(&exposure, seed, batch.model.plan.map_or(0, |plan| plan.units));
-    let fixed = group.quantity.constant().map(|quantity| group.division.cut(quantity));
-    for simulation in 0..batch.count() {
-        let (whole, size, rest) =
-            fixed.unwrap_or_else(|| group.division.cut(damage.quantity.at(simulation)));
-        let now;
-        (now, seen) =
-            seen.split_at(seen.iter().take_while(|seen| seen.simulation == simulation).count());
-        let last = dealer.deal(simulation, whole, rest > 0.0, now);
-        for (state, units) in
-            dealer.counts.iter_mut().enumerate().skip(1).filter(|(_, units)| **units > 0)
-        {
-            damage.hits.push(Hit::new(simulation, state, *units, f64::from(*units) * size));
-            *units = 0;
-        }
-        if last > 0 {
-            damage.hits.push(Hit { remainder: true, ..Hit::new(simulation, last, 1, rest) });
-        }
-        if dealer.look_units > 0 {
-            damage.looks.push(dealer.look);
-        }
+    dealer.deal(&[0; BATCH], &units.undealt, &mut units.full);
+    if !units.smaller.is_empty() {
+        let end = std::array::from_fn(|at| units.undealt[at] + units.smaller_undealt[at]);
+        dealer.deal(&units.undealt, &end, &mut units.smaller);
+    }
+    damage.hits = units.hits();
+    if batch.model.plan.is_some() {
+        damage.looks = dealer.looks[..count].iter().map(|&look| look as u16).collect();
     }
     damage
 }
@@ -93,114 +85,110 @@ impl Hit {
 
 /// Puts into each state the share that is its probability.
 fn spread(exposure: &Exposure, count: usize, damage: &mut Damage) {
-    for simulation in 0..count {
-        let whole = damage.quantity.at(simulation);
-        let parts = exposure.probabilities(simulation).into_iter().map(|share| share * whole);
-        let parts = parts.enumerate().skip(1).filter(|(_, quantity)| *quantity > 0.0);
-        damage.hits.extend(parts.map(|(state, quantity)| Hit::new(simulation, state, 1, quantity)));
+    let shares: Vec<Vec<f64>> =
+        (0..count).map(|simulation| exposure.probabilities(simulation)).collect();
+    for state in 1..=exposure.assembly.states.len() {
+        let parts = shares
+            .iter()
+            .enumerate()
+            .map(|(at, shares)| (at, shares[state] * damage.quantity.at(at)));
+        let parts = parts.filter(|(_, quantity)| *quantity > 0.0);
+        damage
+            .hits
+            .extend(parts.map(|(simulation, quantity)| Hit::new(simulation, state, 1, quantity)));
     }
 }
 
-/// Steps to a standard deviation in the table of Φ, which is then right to 2 × 10⁻⁶.
-const STEPS: f64 = 128.0;
-/// The table spans this many standard deviations each way, and takes what lies beyond as certain.
-const REACH: f64 = 8.0;
-/// A unit's draw is a whole number below this.
-const DRAWS: f64 = (1u64 << 53) as f64;
-
-/// Φ times [`DRAWS`]. Comparing uniform draws with it is several times quicker than drawing scores.
-static CUTOFFS: LazyLock<Vec<f64>> = LazyLock::new(|| {
-    let steps = (2.0 * REACH * STEPS) as u32;
-    let inner = (1..steps).map(|step| DRAWS * normal::cdf(f64::from(step) / STEPS - REACH));
-    [0.0].into_iter().chain(inner).chain([DRAWS; 2]).collect()
-});
-
-/// Deals the units of a group into damage states.
-struct Dealer<'a> {
-    exposure: &'a Exposure<'a>,
-    seed: u64,
-    /// A unit whose draw is lower has reached the limit state; `[simulation × limit states]`.
-    cutoffs: Vec<i64>,
-    /// Full units by damage state. The count of undamaged ones is not kept.
-    counts: Vec<u32>,
-    look_units: u32,
-    look: u16,
+/// A group's units in each simulation: the full ones, and at most one smaller.
+struct Units {
+    /// Of a full unit and of the smaller one.
+    sizes: Vec<[f64; 2]>,
+    undealt: Counts,
+    smaller_undealt: Counts,
+    /// By damage state from 1.
+    full: Vec<Counts>,
+    /// The same, or empty where no simulation has a smaller unit.
+    smaller: Vec<Counts>,
 }
 
-impl<'a> Dealer<'a> {
-    fn new(exposure: &'a Exposure, seed: u64, look_units: u32) -> Self {
-        let (table, limit_states) = (&CUTOFFS[..], exposure.thresholds.len());
-        let mut cutoffs = vec![0; limit_states * exposure.thresholds[0].len()];
-        for (state, thresholds) in exposure.thresholds.iter().enumerate() {
-            for (cutoff, threshold) in
-                cutoffs[state..].iter_mut().step_by(limit_states).zip(thresholds)
+impl Units {
+    fn new(division: Division, quantity: &Column, count: usize, states: usize) -> Self {
+        let (mut undealt, mut smaller_undealt) = ([0; BATCH], [0; BATCH]);
+        let mut sizes = vec![[0.0; 2]; count];
+        let mut set = |simulations: std::ops::Range<usize>| {
+            let (whole, size, rest) = division.cut(quantity.at(simulations.start));
+            undealt[simulations.clone()].fill(whole);
+            smaller_undealt[simulations.clone()].fill(u32::from(rest > 0.0));
+            sizes[simulations].fill([size, rest]);
+        };
+        match quantity {
+            Column::Same(_) => set(0..count),
+            Column::Varying(_) => (0..count).for_each(|at| set(at..at + 1)),
+        }
+        let smaller = vec![[0; BATCH]; if smaller_undealt.contains(&1) { states } else { 0 }];
+        Self { sizes, undealt, smaller_undealt, full: vec![[0; BATCH]; states], smaller }
+    }
+
+    /// Deals the units that were seen, and those too many to draw singly.
+    fn deal_in_bulk(&mut self, exposure: &Exposure, seed: u64, mut seen: &[Seen]) {
+        let mut counts = vec![0; self.full.len() + 1];
+        for at in 0..self.sizes.len() {
+            let now;
+            (now, seen) =
+                seen.split_at(seen.iter().take_while(|seen| seen.simulation == at).count());
+            let unseen = &mut self.undealt[at];
+            if *unseen <= DRAWN_SINGLY && now.is_empty() {
+                continue;
+            }
+            let (stream, probabilities) =
+                (&mut substream(seed, at as u64), exposure.probabilities(at));
+            counts.fill(0);
+            for seen in now {
+                let (chances, full) =
+                    (seen.chances(probabilities.clone()), seen.units.min(*unseen));
+                multinomial(full, &chances, stream, &mut counts);
+                *unseen -= full;
+                if full < seen.units
+                    && std::mem::take(&mut self.smaller_undealt[at]) > 0
+                    && let Some(state) = choose(chances.into_iter(), uniform(stream)).checked_sub(1)
+                {
+                    self.smaller[state][at] = 1;
+                }
+            }
+            multinomial(unseen.saturating_sub(DRAWN_SINGLY), &probabilities, stream, &mut counts);
+            *unseen = DRAWN_SINGLY.min(*unseen);
+            self.full.iter_mut().zip(&counts[1..]).for_each(|(full, count)| full[at] = *count);
+        }
+    }
+
+    fn hits(&self) -> Vec<Hit> {
+        let rows = self.full.iter().chain(&self.smaller);
+        let mut hits = Vec::with_capacity(
+            rows.map(|row| row.iter().filter(|&&units| units > 0).count()).sum(),
+        );
+        let mut simulations = [0; BATCH + 1];
+        for state in 0..self.full.len() {
+            for (kind, counts) in
+                self.full.get(state).into_iter().chain(self.smaller.get(state)).enumerate()
             {
-                let position = (threshold.clamp(-REACH, REACH) + REACH) * STEPS;
-                let step = position as u32;
-                let (low, high) = (table[step as usize], table[step as usize + 1]);
-                *cutoff = (low + (high - low) * (position - f64::from(step))) as i64;
+                // With no branch, since which simulations have damage cannot be foreseen.
+                let mut found = 0;
+                for (at, &units) in counts.iter().enumerate() {
+                    simulations[found] = at;
+                    found += usize::from(units > 0);
+                }
+                hits.extend(simulations[..found].iter().map(|&at| Hit {
+                    remainder: kind == 1,
+                    ..Hit::new(
+                        at,
+                        state + 1,
+                        counts[at],
+                        f64::from(counts[at]) * self.sizes[at][kind],
+                    )
+                }));
             }
         }
-        let counts = vec![0; exposure.assembly.states.len() + 1];
-        Self { exposure, seed, cutoffs, counts, look_units, look: 0 }
-    }
-
-    /// Fills `counts`, and returns the state of the smaller unit, or 0.
-    #[inline]
-    fn deal(&mut self, simulation: usize, whole: u32, rest: bool, seen: &[Seen]) -> usize {
-        (self.look, self.counts[0]) = (0, 0);
-        let (mut unseen, mut last) = (whole, None);
-        if whole > DRAWN_SINGLY || !seen.is_empty() {
-            (unseen, last) = self.deal_in_bulk(simulation, whole, rest, seen);
-        }
-        for unit in 0..unseen {
-            let state = self.draw(simulation, unit);
-            self.counts[state] += 1;
-        }
-        last.unwrap_or_else(|| if rest { self.draw(simulation, unseen) } else { 0 })
-    }
-
-    /// Deals the units that were seen, and those too many to draw singly. Returns how many full ones are
-    /// left, and the state of the smaller one if it was seen.
-    fn deal_in_bulk(
-        &mut self,
-        simulation: usize,
-        whole: u32,
-        rest: bool,
-        seen: &[Seen],
-    ) -> (u32, Option<usize>) {
-        let stream = &mut substream(self.seed, simulation as u64);
-        let probabilities = self.exposure.probabilities(simulation);
-        let (mut unseen, mut last) = (whole, None);
-        for seen in seen {
-            let chances = seen.chances(probabilities.clone());
-            let full = seen.units.min(unseen);
-            multinomial(full, &chances, stream, &mut self.counts);
-            unseen -= full;
-            if full < seen.units && rest {
-                last = Some(choose(chances.into_iter(), uniform(stream)));
-            }
-        }
-        multinomial(unseen.saturating_sub(DRAWN_SINGLY), &probabilities, stream, &mut self.counts);
-        (unseen.min(DRAWN_SINGLY), last)
-    }
-
-    /// The damage state of one unit, whose draw depends on nothing but the group, the simulation and its number.
-    #[inline(always)]
-    fn draw(&mut self, simulation: usize, unit: u32) -> usize {
-        let Assembly { limit_states, states, .. } = self.exposure.assembly;
-        let bits = keyed(self.seed, (simulation as u64) << 8 | u64::from(unit));
-        let cutoffs = &self.cutoffs[simulation * limit_states.len()..][..limit_states.len()];
-        let reached = cutoffs.iter().filter(|&&cutoff| ((bits >> 11) as i64) < cutoff).count();
-        if unit < self.look_units {
-            self.look += reached as u16;
-        }
-        if states.len() == limit_states.len() || reached == 0 {
-            return reached;
-        }
-        let range = limit_states[reached - 1].states.clone();
-        let weights = states[range.clone()].iter().map(|state| state.weight);
-        1 + range.start + choose(weights, (keyed(bits, 0) >> 11) as f64 / DRAWS)
+        hits
     }
 }
 

@@ -1,6 +1,7 @@
 //! Which uncertain inputs drive the variance of the cost.
 
 use super::{Engine, Input, Tally};
+use rayon::prelude::*;
 use std::collections::BTreeSet;
 
 /// So many `let`s are ranked at most.
@@ -28,8 +29,9 @@ pub fn total_effects(engine: &Engine, tally: &Tally, variance: f64) -> Vec<(Inpu
         );
         (input, (0.5 * squares / engine.count as f64 / variance).min(1.0))
     };
-    let effects = inputs.into_iter().take(unnamed + MOST_NAMED).map(effect);
-    let mut effects: Vec<(Input, f64)> = effects.filter(|(_, share)| *share > 0.0).collect();
+    let inputs: Vec<Input> = inputs.into_iter().take(unnamed + MOST_NAMED).collect();
+    let mut effects: Vec<(Input, f64)> =
+        inputs.into_par_iter().map(effect).filter(|(_, share)| *share > 0.0).collect();
     effects.sort_by(|left, right| right.1.total_cmp(&left.1));
     effects
 }

@@ -6,6 +6,7 @@
 use super::batch::Batch;
 use super::variables::common_capacity;
 use crate::ir::loss::{Assembly, Capacity, Curve, Inventory};
+use crate::lanes::Real;
 use crate::probability::normal;
 
 /// Straight between points in rising order, and level beyond them.
@@ -35,7 +36,8 @@ fn raise(thresholds: &mut [f64], batch: &Batch, capacity: &Capacity, demand: usi
             raise_by(thresholds, log_demands, |it| certain(it > log_median))
         }
         Curve::Lognormal { log_median, beta } => {
-            raise_by(thresholds, log_demands, |it| (it - log_median) / beta)
+            let slope = beta.recip().min(f64::MAX);
+            raise_by(thresholds, log_demands, |it| (it - log_median) * slope)
         }
         Curve::Points(ref points) => {
             raise_by(thresholds, demands, |demand| match interpolate(points, demand) {
@@ -52,7 +54,7 @@ fn raise_by(thresholds: &mut [f64], demands: &[f64], threshold: impl Fn(f64) -> 
     thresholds
         .iter_mut()
         .zip(demands)
-        .for_each(|(highest, &demand)| *highest = highest.max(threshold(demand)));
+        .for_each(|(highest, &demand)| *highest = Real::max(*highest, threshold(demand)));
 }
 
 /// A group in a batch.

@@ -7,10 +7,10 @@
 use super::batch::Batch;
 use super::fragility::Exposure;
 use super::picks::resample;
-use super::random::substream;
 use super::variables::Variables;
 use super::{Engine, Picks};
 use crate::ir::loss::{Inspection, LossModel};
+use crate::probability::substream;
 use crate::probability::{Draws, effective_samples, normalize_log_weights, uniform};
 use crate::signal::dot;
 use statrs::function::beta::checked_beta_reg;

@@ -6,6 +6,7 @@
 mod batch;
 pub mod closed_form;
 mod damage;
+mod dealer;
 pub mod decision;
 pub mod drivers;
 mod engine;
@@ -15,12 +16,12 @@ pub mod inspection;
 mod performance;
 mod picks;
 pub mod plan;
-mod random;
 mod repainting;
 mod repair;
 mod response;
 mod simulation;
 mod tally;
+mod unit_costs;
 mod variables;
 
 pub use damage::DRAWN_SINGLY;

@@ -3,28 +3,28 @@
 use super::Input;
 use super::batch::Batch;
 use super::damage::Damage;
-use super::random::substream;
 use crate::ir::loss::Repainting;
-use crate::probability::{Stream, uniform};
+use crate::probability::keyed;
 use rand::Rng;
 
 /// The cost in each simulation.
 pub fn cost(batch: &Batch, repainting: &Repainting, damage: &[Damage]) -> Vec<f64> {
     let lines = repainting.lines_of_sight as usize;
     let mut marked = vec![false; lines * batch.count()];
+    let mut chosen = Vec::new();
     for selection in &repainting.damage {
         let (group, damage) = (&batch.model.groups[selection.group], &damage[selection.group]);
         let key = format!("repainting.{}/{}", repainting.name, group.key);
         let seed = batch.stream(&key, &Input::Capacities).next_u64();
-        for hits in damage.hits.chunk_by(|left, right| left.simulation == right.simulation) {
-            let simulation = usize::from(hits[0].simulation);
-            let counted = hits.iter().filter(|hit| usize::from(hit.state) >= selection.state);
-            scatter(
-                counted.map(|hit| hit.units).sum(),
-                group.division.units(damage.quantity.at(simulation)),
-                &mut marked[simulation * lines..][..lines],
-                &mut substream(seed, simulation as u64),
-            );
+        let mut damaged = vec![0; batch.count()];
+        for hit in damage.hits.iter().filter(|hit| usize::from(hit.state) >= selection.state) {
+            damaged[usize::from(hit.simulation)] += hit.units;
+        }
+        for (at, (&damaged, lines)) in damaged.iter().zip(marked.chunks_mut(lines)).enumerate() {
+            if damaged > 0 {
+                let units = group.division.units(damage.quantity.at(at));
+                scatter([damaged, units], lines, &mut chosen, keyed(seed, at as u64));
+            }
         }
     }
     let (price, index) =
@@ -35,20 +35,22 @@ pub fn cost(batch: &Batch, repainting: &Repainting, damage: &[Damage]) -> Vec<f6
 
 /// Marks the lines of sight that hold a damaged unit. The units are spread evenly over the lines, and any
 /// choice of the damaged ones is as likely as another.
-fn scatter(mut damaged: u32, units: u32, lines: &mut [bool], stream: &mut Stream) {
-    let count = lines.len();
-    let first_line = |unit: u32| (u64::from(unit) * count as u64 / u64::from(units)) as usize;
-    if damaged > 0 && damaged == units {
+fn scatter([mut damaged, units]: [u32; 2], lines: &mut [bool], chosen: &mut Vec<u64>, seed: u64) {
+    if damaged >= units {
         return lines.fill(true);
     }
-    for unit in 0..units {
-        if damaged == 0 {
-            break;
-        }
-        if uniform(stream) * f64::from(units - unit) < f64::from(damaged) {
-            let first = first_line(unit);
-            lines[first..first_line(unit + 1).max(first + 1)].fill(true);
-            damaged -= 1;
+    let (count, units) = (lines.len() as u64, u64::from(units));
+    let (mut clean, mut draw) = (lines.iter().filter(|&&marked| !marked).count(), 0);
+    chosen.clear();
+    chosen.resize(units.div_ceil(64) as usize, 0);
+    while damaged > 0 && clean > 0 {
+        let unit = ((u128::from(keyed(seed, draw)) * u128::from(units)) >> 64) as u64;
+        let (word, bit) = (&mut chosen[unit as usize / 64], 1 << (unit % 64));
+        (damaged, draw) = (damaged - u32::from(*word & bit == 0), draw + 1);
+        *word |= bit;
+        let [first, end] = [unit, unit + 1].map(|unit| (unit * count / units) as usize);
+        for marked in &mut lines[first..end.max(first + 1)] {
+            clean -= usize::from(!std::mem::replace(marked, true));
         }
     }
 }

@@ -49,10 +49,14 @@ impl Tally {
         for (group, damage) in simulated.damage.iter().enumerate() {
             let (mut shares, mut cost) =
                 (vec![0.0; batch.model.assembly_of(group).states.len()], 0.0);
-            for hit in &damage.hits {
-                let simulation = usize::from(hit.simulation);
-                shares[usize::from(hit.state) - 1] += hit.quantity / damage.quantity.at(simulation);
-                cost += if totals[simulation].itemized { hit.cost } else { 0.0 };
+            for hits in damage.hits.chunk_by(|left, right| left.state == right.state) {
+                let mut share = 0.0;
+                for hit in hits {
+                    let simulation = usize::from(hit.simulation);
+                    share += hit.quantity / damage.quantity.at(simulation);
+                    cost += if totals[simulation].itemized { hit.cost } else { 0.0 };
+                }
+                shares[usize::from(hits[0].state) - 1] += share;
             }
             tally.shares.push(shares);
             tally.group_costs.push(cost);

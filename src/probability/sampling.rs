@@ -3,6 +3,7 @@
 use super::{Variable, normal};
 use rand::{Rng, SeedableRng};
 use rand_distr::{Distribution, StandardNormal};
+use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -60,13 +61,9 @@ impl Sampler {
         let column = |variable: &Variable| {
             self.scores(&format!("{purpose}/{}", variable.key), variable.element as u64, count)
         };
-        Draws {
-            count,
-            columns: variables
-                .iter()
-                .map(|variable| (variable.clone(), column(variable)))
-                .collect(),
-        }
+        let columns: Vec<_> =
+            variables.par_iter().map(|variable| (variable.clone(), column(variable))).collect();
+        Draws { count, columns: columns.into_iter().collect() }
     }
 }
 

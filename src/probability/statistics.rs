@@ -3,6 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+const SHARES: [f64; 5] = [0.05, 0.1, 0.5, 0.9, 0.95];
+
 /// The mean, standard deviation and percentiles of an uncertain figure.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Summary {
@@ -22,13 +24,39 @@ impl Summary {
 
     /// Of equally likely values.
     pub fn of(values: impl IntoIterator<Item = f64>) -> Self {
-        Self::weighted(values.into_iter().map(|value| (value, 1.0)))
+        let mut values: Vec<f64> = values.into_iter().collect();
+        let Some(&first) = values.first() else { return Self::default() };
+        if values.iter().all(|&value| value == first) {
+            return Self::exact(first);
+        }
+        let count = values.len() as f64;
+        let mean = values.iter().sum::<f64>() / count;
+        let variance =
+            values.iter().map(|value| (value - mean) * (value - mean)).sum::<f64>() / count;
+        // The median first, so that each of the others is sought in a part only.
+        let [low, lower, middle, upper, high] =
+            SHARES.map(|share| (share * count).ceil() as usize - 1);
+        let end = values.len();
+        let [p50, p10, p05, p90, p95] = [
+            (middle, 0..end),
+            (lower, 0..middle + 1),
+            (low, 0..lower + 1),
+            (upper, middle..end),
+            (high, upper..end),
+        ]
+        .map(|(rank, part)| {
+            *values[part.clone()].select_nth_unstable_by(rank - part.start, f64::total_cmp).1
+        });
+        Self { mean, std: variance.sqrt(), p05, p10, p50, p90, p95 }
     }
 
     /// Of `(value, weight)` pairs; the weights need not sum to one.
     pub fn weighted(samples: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let mut samples: Vec<(f64, f64)> =
             samples.into_iter().filter(|(_, weight)| *weight > 0.0).collect();
+        if samples.iter().all(|sample| sample.1 == samples[0].1) {
+            return Self::of(samples.into_iter().map(|(value, _)| value));
+        }
         samples.sort_unstable_by(|left, right| {
             left.0.total_cmp(&right.0).then(left.1.total_cmp(&right.1))
         });
@@ -53,7 +81,7 @@ impl Summary {
             });
             reached.unwrap_or(greatest).0
         };
-        let [p05, p10, p50, p90, p95] = [0.05, 0.1, 0.5, 0.9, 0.95].map(percentile);
+        let [p05, p10, p50, p90, p95] = SHARES.map(percentile);
         Self { mean, std: variance.sqrt(), p05, p10, p50, p90, p95 }
     }
 }
@@ -83,17 +111,22 @@ pub fn normalize_log_weights(logarithms: &[f64]) -> Option<Vec<f64>> {
 /// `count` indices in rising order, each as often as its weight deserves. `offset` is uniform in 0..1.
 pub fn systematic_resample(weights: &[f64], count: usize, offset: f64) -> Vec<usize> {
     let Some(last) = weights.iter().rposition(|&weight| weight > 0.0) else { return Vec::new() };
-    let spacing = weights.iter().sum::<f64>() / count as f64;
-    let (mut index, mut reached) = (0, weights[0]);
-    (0..count)
-        .map(|point| {
-            while index < last && reached <= (point as f64 + offset) * spacing {
-                index += 1;
-                reached += weights[index];
-            }
-            index
-        })
-        .collect()
+    let scale = count as f64 / weights.iter().sum::<f64>();
+    // Each index marks the first point that it may take, and holds those up to the next mark. This has no branch.
+    let (mut chosen, mut reached) = (vec![0; count + 1], 0.0);
+    for (index, weight) in weights[..=last].iter().enumerate() {
+        let beyond = (reached * scale - offset).min(count as f64);
+        let whole = beyond as u32;
+        chosen[(whole + u32::from(f64::from(whole) < beyond)) as usize] = index;
+        reached += weight;
+    }
+    chosen.truncate(count);
+    let mut holder = 0;
+    for index in &mut chosen {
+        holder = holder.max(*index);
+        *index = holder;
+    }
+    chosen
 }
 
 #[cfg(test)]
@@ -106,6 +139,18 @@ mod tests {
         assert_eq!((summary.mean, summary.p10, summary.p50, summary.p95), (8.0, 2.0, 10.0, 10.0));
         assert!((summary.std - 12f64.sqrt()).abs() < 1e-12);
         assert_eq!(effective_samples([3.0, 1.0]), 1.6);
+    }
+
+    #[test]
+    fn percentiles_of_equal_weights_are_the_ranked_values() {
+        for count in [2, 3, 10, 20, 101] {
+            let Summary { p05, p10, p50, p90, p95, .. } =
+                Summary::of((0..count).map(|index| f64::from(index * 7 % count + 1)));
+            assert_eq!(
+                [p05, p10, p50, p90, p95],
+                [5, 10, 50, 90, 95].map(|percent: u32| f64::from((percent * count).div_ceil(100)))
+            );
+        }
     }
 
     #[test]

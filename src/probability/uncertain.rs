@@ -109,7 +109,18 @@ impl Uncertain {
 
     /// The value in each of the simulations.
     pub fn column(&self, draws: &Draws) -> Vec<f64> {
-        (0..draws.count()).map(|index| self.evaluate(&draws.row(index))).collect()
+        match self {
+            Self::Draw(variable, distribution) | Self::Each(variable, distribution)
+                if let Some(scores) = draws.columns.get(variable) =>
+            {
+                scores.iter().map(|&score| distribution.value(score)).collect()
+            }
+            Self::Binary(operator, left, right) => {
+                let pairs = left.column(draws).into_iter().zip(right.column(draws));
+                pairs.map(|(left, right)| operator.apply(left, right)).collect()
+            }
+            _ => vec![self.median(); draws.count()],
+        }
     }
 
     /// Adds the variables that the value depends on.

@@ -5,6 +5,7 @@ use super::validation::{Check, SensorCheck, ValidationReport};
 use crate::estimation::{Estimate, Sample};
 use crate::ir::Direction;
 use crate::probability::Summary;
+use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -107,16 +108,22 @@ impl ResponseReport {
     }
 
     pub fn new(estimate: &Estimate, validation: ValidationReport) -> Self {
+        const COLUMNS_AT_ONCE: usize = 4;
         let samples = &estimate.samples;
         let summaries = |peaks: fn(&Sample) -> &Vec<f64>| -> Vec<Summary> {
             let count = samples.iter().map(|sample| peaks(sample).len()).min().unwrap_or(0);
-            (0..count)
-                .map(|index| {
-                    Summary::weighted(
-                        samples.iter().map(|sample| (peaks(sample)[index], sample.weight)),
-                    )
-                })
-                .collect()
+            // A few columns are taken in each pass over the samples, whose peaks lie all over the memory.
+            let summarise = |first: usize| {
+                let mut columns = vec![Vec::new(); COLUMNS_AT_ONCE.min(count - first)];
+                for sample in samples {
+                    columns
+                        .iter_mut()
+                        .zip(&peaks(sample)[first..])
+                        .for_each(|(column, &peak)| column.push((peak, sample.weight)));
+                }
+                columns.into_iter().map(Summary::weighted)
+            };
+            (0..count).into_par_iter().step_by(COLUMNS_AT_ONCE).flat_map_iter(summarise).collect()
         };
         let drift = summaries(|sample| &sample.drift);
         let mut worst_story = vec![0.0; drift.len()];

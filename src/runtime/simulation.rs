@@ -98,7 +98,7 @@ fn shake(
     let [_, velocity, _] = BandPass::new(step, band).kinematics(&ground);
     let levels: Vec<usize> = (0..=building.stories()).collect();
     let shaking = Shaking { step, acceleration: &ground, velocity: &velocity };
-    let request = Request { checkpoints: &[], levels: &levels };
+    let request = Request { levels: &levels, ..Request::default() };
     let mut response = structure.respond(&building.heights, &scores, shaking, request)?;
     let peaks = response.peaks.clone();
     response.acceleration[0].clone_from(&ground);

@@ -1,7 +1,8 @@
 //! The one band-pass that records go through, and model responses that are compared with them.
 
-use super::calculus::accumulate;
-use super::{Butterworth, centered, differentiate_twice};
+use super::Butterworth;
+use super::calculus::{accumulate, differentiate_twice};
+use crate::lanes::{LANES, Real, Vector, with_vectors};
 use std::f64::consts::PI;
 
 /// Seconds of cosine taper at each end.
@@ -38,9 +39,38 @@ impl BandPass {
         series[..acceleration.len()].to_vec()
     }
 
-    /// The displacement that an accelerometer would give of this true one, which may end with an offset.
-    pub fn as_recorded(&self, displacement: &[f64]) -> Vec<f64> {
-        self.displacement(&differentiate_twice(displacement, self.step))
+    /// The same in place, for several records of one length at once.
+    pub fn displacements(&self, accelerations: &mut [Vec<f64>]) {
+        for records in accelerations.chunks_mut(LANES) {
+            with_vectors!(simd => {
+                let mut series = self.room_for(records[0].len());
+                for sample in 0..records[0].len() {
+                    series.push(Vector::splat(simd, 0.0).gather(records, |record| record[sample]));
+                }
+                self.to_displacement(&mut series);
+                for (lane, record) in records.iter_mut().enumerate() {
+                    record.iter_mut().zip(&series).for_each(|(value, found)| *value = found.lane(lane));
+                }
+            })
+        }
+    }
+
+    /// The peak that an accelerometer would give of this true displacement, which may end with an offset.
+    /// There is at least one sample, and the series is used up.
+    #[inline(always)]
+    pub fn recorded_peak<T: Real>(&self, series: &mut Vec<T>) -> T {
+        let (count, mut peak) = (series.len(), series[0].like(0.0));
+        differentiate_twice(series, self.step);
+        self.to_displacement(series);
+        for sample in &series[..count] {
+            peak = peak.max(sample.abs());
+        }
+        peak
+    }
+
+    /// An empty series with room for so many samples and their pad.
+    pub fn room_for<T>(&self, samples: usize) -> Vec<T> {
+        Vec::with_capacity(samples + self.pad)
     }
 
     /// The band-passed acceleration, velocity and displacement.
@@ -55,22 +85,45 @@ impl BandPass {
     }
 
     fn padded(&self, acceleration: &[f64]) -> Vec<f64> {
-        let mut series = centered(acceleration);
-        let count = series.len();
+        let mut series = self.room_for(acceleration.len());
+        series.extend_from_slice(acceleration);
+        self.pad_and_filter(&mut series);
+        series
+    }
+
+    /// From an acceleration. The pad is left on.
+    #[inline(always)]
+    fn to_displacement<T: Real>(&self, series: &mut Vec<T>) {
+        self.pad_and_filter(series);
+        self.integrate(series);
+        self.integrate(series);
+    }
+
+    #[inline(always)]
+    fn pad_and_filter<T: Real>(&self, series: &mut Vec<T>) {
+        let Some(zero) = series.first().map(|sample| sample.like(0.0)) else { return };
+        let (count, mut sum) = (series.len(), zero);
+        for &sample in series.iter() {
+            sum += sample;
+        }
+        let mean = sum / count as f64;
+        for sample in series.iter_mut() {
+            *sample -= mean;
+        }
         let taper = ((TAPER / self.step).round() as usize).min(count / 10);
         for index in 0..taper {
             let weight = 0.5 - 0.5 * libm::cos(PI * index as f64 / taper as f64);
-            series[index] *= weight;
-            series[count - 1 - index] *= weight;
+            series[index] = series[index] * weight;
+            series[count - 1 - index] = series[count - 1 - index] * weight;
         }
-        series.resize(count + self.pad, 0.0);
-        self.filter.zero_phase(&mut series);
-        series
+        series.resize(count + self.pad, zero);
+        self.filter.both_ways(series);
     }
 
     /// The filtered motion is at rest at both ends of time. Integrating back from the end of the pad
     /// therefore gives what a second pad before the record would, for half the work.
-    fn integrate(&self, series: &mut [f64]) {
+    #[inline(always)]
+    fn integrate<T: Real>(&self, series: &mut [T]) {
         accumulate(series.iter_mut().rev(), -self.step);
     }
 }
@@ -83,8 +136,22 @@ mod tests {
     #[test]
     fn recovers_a_displacement_within_the_band() {
         let displacement = burst(1.0, 0.005, 6000);
-        let found = BandPass::new(0.005, (0.1, 20.0)).as_recorded(&displacement);
+        let (band_pass, mut acceleration) =
+            (BandPass::new(0.005, (0.1, 20.0)), displacement.clone());
+        differentiate_twice(&mut acceleration, 0.005);
+        let found = band_pass.displacement(&acceleration);
         assert!(largest_difference(&found, &displacement) < 0.01);
+        assert_eq!(band_pass.recorded_peak(&mut displacement.clone()), peak(&found));
+    }
+
+    #[test]
+    fn records_filtered_together_are_those_filtered_alone() {
+        let band_pass = BandPass::new(0.01, (0.2, 20.0));
+        let mut records: Vec<_> =
+            (1..12).map(|frequency| burst(frequency.into(), 0.01, 300)).collect();
+        let alone: Vec<_> = records.iter().map(|record| band_pass.displacement(record)).collect();
+        band_pass.displacements(&mut records);
+        assert_eq!(records, alone);
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! Butterworth filters, by the bilinear transform with the corner prewarped.
 
+use crate::lanes::Real;
 use std::f64::consts::PI;
 
 /// A fourth-order filter at each corner that it has. Run both ways, its gain at a corner is 1/2.
@@ -55,17 +56,24 @@ impl Butterworth {
 
     /// Filters forward and then backward, from rest and with no padding.
     pub fn zero_phase(&self, samples: &mut [f64]) {
-        self.pass(samples.iter_mut());
-        self.pass(samples.iter_mut().rev());
+        self.both_ways(samples);
     }
 
-    fn pass<'a>(&self, samples: impl Iterator<Item = &'a mut f64>) {
-        let mut states = [[0.0; 2]; 4];
+    #[inline(always)]
+    pub(super) fn both_ways<T: Real>(&self, samples: &mut [T]) {
+        let Some(zero) = samples.first().map(|sample| sample.like(0.0)) else { return };
+        self.pass(zero, samples.iter_mut());
+        self.pass(zero, samples.iter_mut().rev());
+    }
+
+    #[inline(always)]
+    fn pass<'a, T: Real + 'a>(&self, zero: T, samples: impl Iterator<Item = &'a mut T>) {
+        let mut states = [[zero; 2]; 4];
         for sample in samples {
             for (Section { b, a }, state) in self.sections.iter().zip(&mut states) {
-                let output = b[0] * *sample + state[0];
+                let output = *sample * b[0] + state[0];
                 *state =
-                    [b[1] * *sample + state[1] - a[0] * output, b[2] * *sample - a[1] * output];
+                    [*sample * b[1] + state[1] - output * a[0], *sample * b[2] - output * a[1]];
                 *sample = output;
             }
         }

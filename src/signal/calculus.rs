@@ -1,5 +1,7 @@
 //! Integrals and derivatives of evenly spaced samples.
 
+use crate::lanes::Real;
+
 /// The running integral from 0, by the trapezoid rule.
 pub fn integrate(samples: &[f64], step: f64) -> Vec<f64> {
     let mut integral = samples.to_vec();
@@ -8,31 +10,39 @@ pub fn integrate(samples: &[f64], step: f64) -> Vec<f64> {
 }
 
 /// The same in place, in the iterator's order.
-pub(super) fn accumulate<'a>(mut samples: impl Iterator<Item = &'a mut f64>, step: f64) {
+#[inline(always)]
+pub(super) fn accumulate<'a, T: Real + 'a>(
+    mut samples: impl Iterator<Item = &'a mut T>,
+    step: f64,
+) {
     let Some(first) = samples.next() else { return };
-    let (mut previous, mut sum) = (std::mem::take(first), 0.0);
+    let mut sum = first.like(0.0);
+    let mut previous = std::mem::replace(first, sum);
     for sample in samples {
-        sum += 0.5 * step * (previous + *sample);
+        sum += (previous + *sample) * (0.5 * step);
         previous = std::mem::replace(sample, sum);
     }
 }
 
-/// The second derivative, by fourth-order central differences; 0 at the two ends.
-pub fn differentiate_twice(samples: &[f64], step: f64) -> Vec<f64> {
-    let second_difference = |values: &[f64]| {
-        let mut differences = vec![0.0; values.len()];
-        for (difference, near) in differences.iter_mut().skip(1).zip(values.windows(3)) {
-            *difference = near[0] - 2.0 * near[1] + near[2];
-        }
-        differences
-    };
-    let second = second_difference(samples);
-    let fourth = second_difference(&second);
-    second
-        .iter()
-        .zip(fourth)
-        .map(|(second, fourth)| (second - fourth / 12.0) / (step * step))
-        .collect()
+/// The second derivative in place, by fourth-order central differences; 0 at the two ends.
+#[inline(always)]
+pub fn differentiate_twice<T: Real>(samples: &mut [T], step: f64) {
+    add_second_difference(samples, 0.0, 1.0 / (step * step));
+    add_second_difference(samples, 1.0, -1.0 / 12.0);
+}
+
+/// Replaces each sample by `kept` times itself plus `factor` times its second difference, and the two ends by zero.
+#[inline(always)]
+fn add_second_difference<T: Real>(samples: &mut [T], kept: f64, factor: f64) {
+    let Some(mut before) = samples.first().copied() else { return };
+    for index in 1..samples.len() - 1 {
+        let own = samples[index];
+        samples[index] = own * kept + (before - own * 2.0 + samples[index + 1]) * factor;
+        before = own;
+    }
+    for end in [0, samples.len() - 1] {
+        samples[end] = before.like(0.0);
+    }
 }
 
 #[cfg(test)]
@@ -42,7 +52,8 @@ mod tests {
     #[test]
     fn both_are_exact_for_low_powers() {
         assert_eq!(integrate(&[0.0, 1.0, 2.0, 3.0], 0.5), [0.0, 0.25, 1.0, 2.25]);
-        let fourth_powers = [0.0, 1.0, 16.0, 81.0, 256.0, 625.0];
-        assert_eq!(differentiate_twice(&fourth_powers, 1.0)[2..4], [48.0, 108.0]);
+        let mut fourth_powers = [0.0, 1.0, 16.0, 81.0, 256.0, 625.0];
+        differentiate_twice(&mut fourth_powers, 1.0);
+        assert_eq!(fourth_powers[2..4], [48.0, 108.0]);
     }
 }

@@ -9,7 +9,9 @@ mod spectrum;
 
 pub use band::BandPass;
 pub use butterworth::Butterworth;
-pub use calculus::{differentiate_twice, integrate};
+#[cfg(test)]
+pub use calculus::differentiate_twice;
+pub use calculus::integrate;
 pub use fourier::{Complex, Fft};
 pub use resample::{resample, resample_from};
 pub use spectrum::response_spectrum;

@@ -62,6 +62,32 @@ fn periods_match_those_recomputed_from_the_papers() {
 }
 
 #[test]
+fn the_bytes_do_not_depend_on_the_vector_instructions() {
+    let every_method = std::fs::read_to_string(project("tests/every_method.rtle")).unwrap();
+    let spring = every_method.lines().find(|line| line.contains("pinching")).unwrap();
+    let (building, _) = every_method.split_once("\nestimator").unwrap();
+    let ensembles = "
+        estimator main { method = peak_weighting(models = 37) }
+        estimator particles { method = particle_filter(particles = 21, filters = 2) }";
+    let variants = [
+        "spring = linear",
+        "spring = bilinear(strength = 600 kN), alpha = 4",
+        "spring = trilinear(strength = 600 kN)",
+        "spring = softening(gamma = 5, rho = 0.4, dashpot = 0.5 MN*s/m, dashpot_growth = 50 MN*s/m)",
+        "spring = kajima(gamma = 1.8, rho = -1.6, delta = 0.0036 s, lambda = 3.9)",
+    ];
+    let variants = variants.map(|fields| building.replace(spring, fields) + ensembles);
+    let on_soil = format!("{building}\nfoundation {{ rocking = 50 GN*m }}{ensembles}");
+    let folder = Folder::new();
+    for scenario in variants.iter().chain([&on_soil, &every_method]) {
+        folder.write("scenario.rtle", scenario);
+        let [narrow, middle, wide] = ["sse2", "avx2", "avx512"]
+            .map(|set| folder.rtle(&["run", "scenario.rtle", "--json", "--vectors", set]).text());
+        assert!(narrow == middle && narrow == wide, "{scenario}");
+    }
+}
+
+#[test]
 fn a_height_is_enough_and_every_default_is_listed() {
     let report = run("building b { height = 3.5 m, stories = 200 }", &[BASE], "prior(models = 3)");
     assert_eq!(list(&report, "/estimates/main/x/drift").len(), 200);

@@ -1,77 +1,96 @@
 //! The linear solve of a shear building with Rayleigh damping, which is tridiagonal.
 
-use super::kernel::{Freedom, Story};
+use super::kernel::{Freedom, Solver, Story, floor_of};
 use super::stepping::Pace;
-use super::{Wide, gather};
 use crate::dynamics::Model;
-use crate::dynamics::lanes::vectorise_lanes_only;
+use crate::dynamics::recorder::Motion;
 use crate::dynamics::springs::Hysteresis;
+use crate::lanes::Real;
 
-struct Link {
-    mass: Wide,
-    dashpot: Wide,
+struct Link<T> {
+    dashpot: T,
     /// The reciprocal of this floor's pivot, eliminating from the roof down.
-    compliance: Wide,
+    compliance: T,
     /// The share of this floor's load that goes to the floor below.
-    carry: Wide,
+    carry: T,
 }
 
-pub struct Chain {
-    links: Vec<Link>,
+pub struct Chain<T> {
+    links: Vec<Link<T>>,
     /// Rayleigh's factor of the mass, 1/s.
-    drag: Wide,
+    drag: T,
+    /// What the first story's force gains within a step, for each unit of the first floor's acceleration.
+    first_tie: T,
+    /// One over the factor by which drag adds to the masses within a step.
+    relief: T,
+    total_mass: T,
 }
 
-impl Chain {
-    pub fn new(models: &[&Model], paces: &[&Pace], step: f64) -> Self {
+impl<T: Real> Chain<T> {
+    pub fn new(zero: T, models: &[&Model], paces: &[&Pace], step: f64) -> Self {
         let rayleigh =
             |(model, pace): (&&Model, &&Pace)| model.damping.rayleigh(|| &pace.frequencies);
         let factors: Vec<_> = models.iter().zip(paces).filter_map(rayleigh).collect();
         let (drag, retardation) =
-            (gather(&factors, |pair| pair.0), gather(&factors, |pair| pair.1));
-        let implicitness = gather(paces, |pace| pace.implicitness(step));
-        let mut from_above = Wide::ZERO;
+            (zero.gather(&factors, |pair| pair.0), zero.gather(&factors, |pair| pair.1));
+        let implicitness = zero.gather(paces, |pace| pace.implicitness(step));
+        let burden = drag * (0.5 * step) + 1.0;
+        let (mut from_above, mut tie) = (zero, zero);
         let link = |story: usize| {
-            let mass = gather(models, |model| model.mass[story]);
-            let stiffness = gather(models, |model| model.stiffness[story]);
+            let mass = zero.gather(models, |model| model.mass[story]);
+            let stiffness = zero.gather(models, |model| model.stiffness[story]);
             let dashpot =
-                stiffness * retardation + gather(models, |model| model.dashpot_at_rest(story));
-            let tie = dashpot * (0.5 * step) + stiffness * implicitness * (step * step);
-            let own = mass * (drag * (0.5 * step) + 1.0) + from_above;
-            let compliance = Wide::splat(1.0) / (own + tie);
+                stiffness * retardation + zero.gather(models, |model| model.dashpot_at_rest(story));
+            tie = dashpot * (0.5 * step) + stiffness * implicitness * (step * step);
+            let own = mass * burden + from_above;
+            let compliance = zero.like(1.0) / (own + tie);
             let carry = tie * compliance;
             from_above = own * carry;
-            Link { mass, dashpot, compliance, carry }
+            Link { dashpot, compliance, carry }
         };
-        let mut links: Vec<Link> = (0..models[0].stories()).rev().map(link).collect();
+        let mut links: Vec<Link<T>> = (0..models[0].stories()).rev().map(link).collect();
         links.reverse();
-        Self { links, drag }
+        let total_mass = zero.gather(models, |model| model.mass.iter().sum());
+        Self { links, drag, first_tie: tie, relief: zero.like(1.0) / burden, total_mass }
     }
+}
 
-    /// For each floor, the share of the acceleration of the floor below that is still to be added to its own.
-    pub fn carries(&self) -> Vec<Wide> {
-        self.links.iter().map(|link| link.carry).collect()
-    }
-
-    /// Loads the springs and eliminates from the roof down, leaving each floor's acceleration but for its carry.
+impl<T: Real> Solver<T> for Chain<T> {
+    /// Eliminates from the roof down, which leaves each floor's acceleration but for what the floor below adds.
     #[inline(always)]
-    pub fn eliminate<H: Hysteresis>(
-        &self,
-        ground: Wide,
-        stories: &mut [Story],
-        floors: &mut [Freedom],
-    ) {
-        let (mut from_above, drag) = (Wide::ZERO, self.drag);
-        for story in (0..self.links.len()).rev() {
-            vectorise_lanes_only();
-            let (link, floor) = (&self.links[story], &floors[story]);
-            let below = floors.get(story.wrapping_sub(1)).unwrap_or(&Freedom::REST);
-            let (velocity, rate) = (floor.velocity, floor.velocity - below.velocity);
-            let (dashpot, inertia) = (link.dashpot * rate, link.mass * (ground + drag * velocity));
-            let shear = stories[story].force::<H>(floor, below) + dashpot;
-            let load = from_above - (shear + inertia);
-            from_above = shear + link.carry * load;
-            floors[story].acceleration = load * link.compliance;
+    fn accelerate<H: Hysteresis>(
+        &mut self,
+        ground: T,
+        stories: &mut [Story<T>],
+        _foundation: &mut [Freedom<T>],
+    ) -> T {
+        let zero = ground.like(0.0);
+        let (mut carried, mut resisted, drag) = (zero, zero, self.drag);
+        let (mut shear, mut acceleration, mut left) = (zero, zero, stories);
+        for link in self.links.iter().rev() {
+            let Some((story, lower)) = left.split_last_mut() else { break };
+            let below = floor_of(lower, zero);
+            let velocity = story.floor.velocity;
+            let inertia = story.mass * (ground + drag * velocity);
+            let above = shear - inertia;
+            shear = link.dashpot * (velocity - below.velocity) + story.force::<H>(&below);
+            // What the floor above carries down comes last, so that the stories hardly wait for each other.
+            let load = (above - shear) + carried;
+            carried = link.carry * load;
+            acceleration = load * link.compliance;
+            story.floor.acceleration = acceleration;
+            resisted += inertia;
+            left = lower;
         }
+        // The sum of all the floors' equations, in which only the first story's force is left.
+        self.total_mass * ground - (shear + resisted + self.first_tie * acceleration) * self.relief
     }
+
+    #[inline(always)]
+    fn finish(&self, floor: usize, own: T, below: T) -> T {
+        own + self.links[floor].carry * below
+    }
+
+    #[inline(always)]
+    fn add_foundation(&self, _floor: usize, _bases: &[Motion<T>], _motion: &mut Motion<T>) {}
 }

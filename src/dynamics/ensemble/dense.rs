@@ -2,25 +2,28 @@
 //!
 //! The degrees of freedom are the floors' displacements on a fixed base, then the foundation's sway and rocking.
 
-use super::kernel::{Freedom, Story};
+use super::kernel::{Freedom, Solver, Story, floor_of};
 use super::stepping::{Pace, STABLE};
-use super::{Wide, gather, unsound};
-use crate::dynamics::lanes::vectorise_lanes_only;
+use super::unsound;
+use crate::dynamics::recorder::Motion;
 use crate::dynamics::springs::Hysteresis;
 use crate::dynamics::{Model, story_matrix};
+use crate::lanes::Real;
 use crate::outcome::Failure;
 use nalgebra::{DMatrix, DVector};
 
 /// Matrices are row after row, and empty where they are zero.
-pub struct Dense {
-    stiffness: Vec<Wide>,
-    damping: Vec<Wide>,
-    inverse: Vec<Wide>,
+pub struct Dense<T> {
+    stiffness: Vec<T>,
+    damping: Vec<T>,
+    inverse: Vec<T>,
     /// The loads of a unit ground acceleration.
-    inertia: Vec<Wide>,
+    inertia: Vec<T>,
     /// For each of the foundation's degrees of freedom, how far it moves each floor.
-    pub levers: Vec<Vec<Wide>>,
-    loads: Vec<Wide>,
+    levers: Vec<Vec<T>>,
+    total_mass: T,
+    /// The displacements, the velocities and the loads.
+    columns: [Vec<T>; 3],
 }
 
 /// One model's part of [`Dense`].
@@ -61,8 +64,8 @@ impl System {
     }
 }
 
-impl Dense {
-    pub fn new(models: &[&Model], paces: &[&Pace], step: f64) -> Result<Self, Failure> {
+impl<T: Real> Dense<T> {
+    pub fn new(zero: T, models: &[&Model], paces: &[&Pace], step: f64) -> Result<Self, Failure> {
         let system = |(model, pace): (&&Model, &&Pace)| System::new(model, pace, step);
         let systems: Vec<System> =
             models.iter().zip(paces).map(system).collect::<Result<_, _>>()?;
@@ -72,69 +75,91 @@ impl Dense {
                 return Vec::new();
             }
             let entry =
-                |index| gather(&systems, |system| part(system)[(index / size, index % size)]);
+                |index| zero.gather(&systems, |system| part(system)[(index / size, index % size)]);
             (0..size * size).map(entry).collect()
         };
         let lever = |freedom: usize| {
-            let at = |floor: usize| gather(&systems, |system| system.levers[freedom][floor]);
+            let at = |floor: usize| zero.gather(&systems, |system| system.levers[freedom][floor]);
             (0..models[0].stories()).map(at).collect()
         };
         Ok(Self {
             stiffness: matrix(|system| &system.stiffness),
             damping: matrix(|system| &system.damping),
             inverse: matrix(|system| &system.inverse),
-            inertia: (0..size).map(|row| gather(&systems, |system| system.inertia[row])).collect(),
+            inertia: (0..size)
+                .map(|row| zero.gather(&systems, |system| system.inertia[row]))
+                .collect(),
             levers: (0..systems[0].levers.len()).map(lever).collect(),
-            loads: vec![Wide::ZERO; size],
+            total_mass: zero.gather(models, |model| model.mass.iter().sum()),
+            columns: [(); 3].map(|()| vec![zero; size]),
         })
     }
 
-    pub fn freedoms(&self) -> usize {
-        self.loads.len()
+    /// How many degrees of freedom the foundation has.
+    pub fn bases(&self) -> usize {
+        self.levers.len()
     }
+}
 
-    /// Loads the springs and sets the accelerations.
+impl<T: Real> Solver<T> for Dense<T> {
     #[inline(always)]
-    pub fn accelerate<H: Hysteresis>(
+    fn accelerate<H: Hysteresis>(
         &mut self,
-        ground: Wide,
-        stories: &mut [Story],
-        freedoms: &mut [Freedom],
-    ) {
-        let (size, mut from_above) = (self.loads.len(), Wide::ZERO);
+        ground: T,
+        stories: &mut [Story<T>],
+        foundation: &mut [Freedom<T>],
+    ) -> T {
+        let zero = ground.like(0.0);
+        let [displacements, velocities, loads] = &mut self.columns;
+        let (size, floors, mut from_above) = (loads.len(), stories.len(), zero);
         for row in (0..size).rev() {
-            vectorise_lanes_only();
-            let below = freedoms.get(row.wrapping_sub(1)).unwrap_or(&Freedom::REST);
-            let force = match stories.get_mut(row) {
-                Some(story) => story.force::<H>(&freedoms[row], below),
-                None => Wide::ZERO,
+            let (freedom, force) = match stories.split_at_mut(row.min(floors)) {
+                (lower, [story, ..]) => {
+                    let force = story.force::<H>(&floor_of(lower, zero));
+                    (&story.floor, force)
+                }
+                _ => (&foundation[row - floors], zero),
             };
-            self.loads[row] = from_above - force - self.inertia[row] * ground;
+            (displacements[row], velocities[row]) = (freedom.displacement, freedom.velocity);
+            loads[row] = from_above - force - self.inertia[row] * ground;
             from_above = force;
         }
-        self.solve(freedoms);
+        for (matrix, column) in [(&self.stiffness, displacements), (&self.damping, velocities)] {
+            for (load, row) in loads.iter_mut().zip(matrix.chunks_exact(size)) {
+                *load -= dot(row, column);
+            }
+        }
+        let mut inertia = self.total_mass * ground;
+        for (index, row) in self.inverse.chunks_exact(size).enumerate() {
+            let freedom = match stories.get_mut(index) {
+                Some(story) => &mut story.floor,
+                None => &mut foundation[index - floors],
+            };
+            freedom.acceleration = dot(row, loads);
+            inertia += self.inertia[index] * freedom.acceleration;
+        }
+        inertia
     }
 
     #[inline(always)]
-    fn solve(&mut self, freedoms: &mut [Freedom]) {
-        let size = self.loads.len();
-        for (load, row) in self.loads.iter_mut().zip(self.stiffness.chunks_exact(size)) {
-            *load -= dot(row, freedoms.iter().map(|freedom| &freedom.displacement));
-        }
-        for (load, row) in self.loads.iter_mut().zip(self.damping.chunks_exact(size)) {
-            *load -= dot(row, freedoms.iter().map(|freedom| &freedom.velocity));
-        }
-        for (freedom, row) in freedoms.iter_mut().zip(self.inverse.chunks_exact(size)) {
-            freedom.acceleration = dot(row, self.loads.iter());
+    fn finish(&self, _floor: usize, own: T, _below: T) -> T {
+        own
+    }
+
+    #[inline(always)]
+    fn add_foundation(&self, floor: usize, bases: &[Motion<T>], motion: &mut Motion<T>) {
+        for (base, levers) in bases.iter().zip(&self.levers) {
+            motion.displacement += levers[floor] * base.displacement;
+            motion.velocity += levers[floor] * base.velocity;
+            motion.acceleration += levers[floor] * base.acceleration;
         }
     }
 }
 
 #[inline(always)]
-fn dot<'a>(row: &[Wide], column: impl Iterator<Item = &'a Wide>) -> Wide {
-    let mut sum = Wide::ZERO;
-    for (entry, value) in row.iter().zip(column) {
-        vectorise_lanes_only();
+fn dot<T: Real>(row: &[T], column: &[T]) -> T {
+    let mut sum = row[0] * column[0];
+    for (entry, value) in row.iter().zip(column).skip(1) {
         sum += *entry * *value;
     }
     sum

@@ -14,23 +14,27 @@ mod stepping;
 #[cfg(test)]
 mod tests;
 
-pub(super) use kernel::{Batch, integrate};
+pub(super) use kernel::integrate;
 
+use super::response::settling_samples;
 use super::{Model, Request, Response, Shaking};
 use crate::outcome::Failure;
 use stepping::Pace;
 
-/// How many models advance together: two AVX-512 vectors, so that one works while the other waits on a result.
-pub const LANES: usize = 16;
+/// How many models take one step. It is the same on every processor, and so are the results.
+pub const TOGETHER: usize = 16;
 
-type Wide = super::Lanes<LANES>;
-
-/// One value from each item; spare lanes repeat the last.
-fn gather<T>(items: &[T], value: impl Fn(&T) -> f64) -> Wide {
-    Wide::from_fn(|lane| value(&items[lane.min(items.len() - 1)]))
+/// Up to [`TOGETHER`] models of one structure.
+#[derive(Clone, Copy)]
+pub(super) struct Batch<'a> {
+    models: &'a [&'a Model],
+    paces: &'a [&'a Pace],
+    /// The steps in each of the record's, and how many of the record's they are given to come to rest.
+    substeps: usize,
+    settling: usize,
 }
 
-/// The responses of models of one structure. They run [`LANES`] at a time, each with those that need a like step.
+/// The responses of models of one structure. They run [`TOGETHER`] at a time, each with those that need a like step.
 pub fn respond(
     models: &[Model],
     shaking: Shaking,
@@ -40,12 +44,15 @@ pub fn respond(
     let mut order: Vec<usize> = (0..models.len()).collect();
     order.sort_by(|&a, &b| paces[a].longest_step.total_cmp(&paces[b].longest_step));
     let mut responses = vec![Response::default(); models.len()];
-    for together in order.chunks(LANES) {
+    for together in order.chunks(TOGETHER) {
         let (models, paces): (Vec<_>, Vec<_>) =
             together.iter().map(|&index| (&models[index], &paces[index])).unzip();
-        let batch = Batch::new(&models, &paces, shaking.step)?;
+        let slowest = paces.iter().map(|pace| pace.frequencies[0]).fold(f64::INFINITY, f64::min);
+        let (substeps, settling) =
+            (stepping::substeps(&paces, shaking.step)?, settling_samples(slowest, shaking));
+        let batch = Batch { models: &models, paces: &paces, substeps, settling };
         for (&index, response) in
-            together.iter().zip((models[0].springs.law.integrate)(batch, shaking, request))
+            together.iter().zip((models[0].springs.law.integrate)(&batch, shaking, request)?)
         {
             responses[index] =
                 response.peaks.is_finite().then_some(response).ok_or_else(unsound)?;
@@ -66,7 +73,7 @@ impl Model {
     pub fn respond(&self, ground: &[f64], step: f64) -> Result<Response, Failure> {
         let levels: Vec<usize> = (0..=self.stories()).collect();
         let shaking = Shaking { step, acceleration: ground, velocity: &[] };
-        let request = Request { checkpoints: &[], levels: &levels };
+        let request = Request { levels: &levels, ..Request::default() };
         Ok(respond(std::slice::from_ref(self), shaking, request)?.swap_remove(0))
     }
 }

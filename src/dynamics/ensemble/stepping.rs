@@ -2,6 +2,7 @@
 
 use super::unsound;
 use crate::dynamics::Model;
+use crate::dynamics::modes::{chain_frequencies, chain_highest};
 use crate::outcome::Failure;
 use std::f64::consts::TAU;
 
@@ -27,9 +28,9 @@ const MOST_SUBSTEPS: f64 = 400.0;
 
 /// What the step depends on, for one model.
 pub struct Pace {
-    /// Circular frequencies of the initial structure, rad/s, lowest first.
+    /// Circular frequencies of the initial structure, rad/s, lowest first: at least those up to the third.
     pub frequencies: Vec<f64>,
-    /// The highest of them with the springs alone, or a bound on it.
+    /// A bound on the highest frequency with the springs alone.
     highest: f64,
     pub longest_step: f64,
 }
@@ -40,13 +41,16 @@ impl Pace {
         if !model.mass.iter().chain(&model.stiffness).all(positive) {
             return Err(unsound());
         }
-        let frequencies = model.frequencies();
+        let frequencies = match model.is_chain() {
+            true => chain_frequencies(&model.mass, &model.stiffness, 3),
+            false => model.frequencies(),
+        };
         if !frequencies.iter().all(positive) {
             return Err(unsound());
         }
         let last = frequencies.len() - 1;
         let (highest, for_third) = if model.is_chain() {
-            (frequencies[last], f64::INFINITY)
+            (chain_highest(&model.mass, &model.stiffness), f64::INFINITY)
         } else {
             let bound = greatest_rate(model, |story| model.stiffness[story]).sqrt();
             (bound, THIRD_TURN / frequencies[last.min(2)])

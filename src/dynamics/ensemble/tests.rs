@@ -1,6 +1,8 @@
 use super::*;
+use crate::dynamics::springs::pinching::Pinching;
 use crate::dynamics::springs::{Law, Springs};
 use crate::dynamics::{Column, Damping, Foundation};
+use crate::lanes::Vector;
 use nalgebra::DVector;
 use std::f64::consts::{PI, TAU};
 
@@ -148,6 +150,27 @@ fn a_collapse_is_counted_and_leaves_the_other_lanes_alone() {
     assert_eq!(together[0].peaks, models[0].respond(&ground, 0.01).unwrap().peaks);
     assert!(!together[0].peaks.collapsed && together[1].peaks.collapsed);
     assert_near(&together[1].peaks.drift[..1], &[0.1], 0.05);
+}
+
+/// So that a processor without AVX-512 also tests the width that only those with it use.
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn sixteen_lanes_give_the_bits_of_eight() {
+    let models: Vec<Model> = (0..13)
+        .map(|index| with_law("pinching", &[1e4 + 3e5 * f64::from(12 - index), 0.0, 0.5, 0.005]))
+        .collect();
+    let paces: Vec<Pace> = models.iter().map(|model| Pace::of(model).unwrap()).collect();
+    let (models, paces): (Vec<_>, Vec<_>) = models.iter().zip(&paces).unzip();
+    let batch = Batch { models: &models, paces: &paces, substeps: 2, settling: 200 };
+    let ground = sweep(6.0, 0.01);
+    let shaking = Shaking { step: 0.01, acceleration: &ground, velocity: &[] };
+    let request = Request { checkpoints: &[300, 600], levels: &[3, 7], sensors: None };
+    let simd = fearless_simd::Level::baseline().as_sse2().unwrap();
+    let zero = Vector::splat(simd, 0.0).doubled();
+    let wide = kernel::run::<Pinching, _>(simd, zero, &batch, shaking, request).unwrap();
+    let usual = (models[0].springs.law.integrate)(&batch, shaking, request).unwrap();
+    assert!(!wide[0].peaks.collapsed && wide[12].peaks.collapsed);
+    assert!(format!("{wide:?}") == format!("{usual:?}"));
 }
 
 #[test]

@@ -2,8 +2,9 @@
 
 use super::FrameModel;
 use super::equilibrium::{Equilibrium, Method};
-use crate::dynamics::response::{Motion, Recorder, SETTLING_DAMPING, settling_samples};
-use crate::dynamics::{Lanes, Modes, Request, Response, Shaking};
+use crate::dynamics::recorder::{Ground, Motion, Recorder};
+use crate::dynamics::response::{SETTLING_DAMPING, settling_samples};
+use crate::dynamics::{Modes, Request, Response, Shaking};
 use crate::outcome::Failure;
 use nalgebra::{DMatrix, DVector};
 use std::f64::consts::TAU;
@@ -23,7 +24,7 @@ struct Stepper {
     velocity: DVector<f64>,
     acceleration: DVector<f64>,
     loads: DVector<f64>,
-    motions: Vec<Motion<1>>,
+    motions: Vec<Motion<f64>>,
 }
 
 impl Stepper {
@@ -62,9 +63,7 @@ impl Stepper {
                 2.0 / step * (velocity - self.velocity[floor]) - self.acceleration[floor];
             (self.displacement[floor], self.velocity[floor], self.acceleration[floor]) =
                 (sway, velocity, acceleration);
-            let [displacement, velocity, acceleration, drift] =
-                [sway, velocity, acceleration, drift].map(Lanes::splat);
-            self.motions[floor] = Motion { displacement, velocity, acceleration, drift };
+            self.motions[floor] = Motion { displacement: sway, velocity, acceleration, drift };
         }
         true
     }
@@ -73,11 +72,8 @@ impl Stepper {
 impl FrameModel<'_> {
     /// A frame that cannot stand under gravity, or for which no balance can be found, counts as collapsed.
     pub fn respond(&self, shaking: Shaking, request: Request) -> Result<Response, Failure> {
-        let (samples, mass) = (
-            shaking.acceleration.len(),
-            Vec::from_iter(self.mass.iter().copied().map(Lanes::splat)),
-        );
-        let mut recorder = Recorder::new(&mass, 1, samples, request);
+        let samples = shaking.acceleration.len();
+        let mut recorder = Recorder::new(0.0, self.mass.len(), 1, samples, request);
         let Some((mut stepper, frequencies)) = self.stepper() else {
             return Ok(self.fallen(recorder, shaking));
         };
@@ -85,14 +81,16 @@ impl FrameModel<'_> {
         let (step, mut before, mut stands) = (shaking.step / parts as f64, 0.0, true);
         for sample in 0..samples {
             for part in 1..=parts {
-                let (acceleration, velocity) = shaking.before(sample, part, parts);
+                let (acceleration, velocity) =
+                    shaking.before(sample, (parts - part) as f64 / parts as f64);
                 if stands {
                     let is_balanced = stepper.advance(step, [before, acceleration], 0);
                     let drift = recorder.observe(
                         &stepper.motions,
-                        &Motion::of_ground(Lanes([acceleration]), Lanes([velocity])),
+                        &self.mass,
+                        &Ground { acceleration, velocity },
                     );
-                    stands = is_balanced && drift.0[0] <= self.collapse_drift;
+                    stands = is_balanced && drift <= self.collapse_drift;
                     if !stands {
                         recorder.collapse(0, &stepper.motions);
                     }
@@ -128,16 +126,16 @@ impl FrameModel<'_> {
             velocity: rest.clone(),
             acceleration: rest.clone(),
             loads: rest,
-            motions: vec![Motion::REST; stories],
+            motions: vec![Motion::rest(0.0); stories],
         };
         Some((stepper, frequencies))
     }
 
     /// The response of a model that falls under its own weight: every story and member is at its limit.
-    fn fallen(&self, mut recorder: Recorder<1>, shaking: Shaking) -> Response {
+    fn fallen(&self, mut recorder: Recorder<f64>, shaking: Shaking) -> Response {
         let floors =
-            vec![Motion { drift: Lanes([self.collapse_drift]), ..Motion::REST }; self.mass.len()];
-        recorder.observe(&floors, &Motion::REST);
+            vec![Motion { drift: self.collapse_drift, ..Motion::rest(0.0) }; self.mass.len()];
+        recorder.observe(&floors, &self.mass, &Ground { acceleration: 0.0, velocity: 0.0 });
         recorder.collapse(0, &floors);
         for (sample, &ground) in shaking.acceleration.iter().enumerate() {
             recorder.end_sample(sample, ground, &floors);

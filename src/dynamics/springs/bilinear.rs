@@ -1,6 +1,6 @@
 //! Kinematic hardening: an elastic spring beside an elastic, perfectly plastic one.
 
-use super::{CONSTANTS, Constants, Hysteresis, Lanes, Law, Memory, padded};
+use super::{CONSTANTS, Constants, Hysteresis, Law, Memory, Real, padded};
 use crate::schema::{Dimension, Field, Kind, Signature};
 
 pub(super) const STRENGTH: Field = Field::optional(
@@ -34,11 +34,11 @@ impl Hysteresis for Bilinear {
     }
 
     #[inline(always)]
-    fn force<const N: usize>(
-        [stiffness, lost, yielding, ..]: &Constants<N>,
-        [plastic, ..]: &mut Memory<N>,
-        deformation: Lanes<N>,
-    ) -> Lanes<N> {
+    fn force<T: Real>(
+        [stiffness, lost, yielding, ..]: &Constants<T>,
+        [plastic, ..]: &mut Memory<T>,
+        deformation: T,
+    ) -> T {
         *plastic = plastic.max(deformation - *yielding).min(deformation + *yielding);
         *stiffness * deformation - *lost * *plastic
     }

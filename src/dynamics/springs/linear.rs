@@ -1,6 +1,6 @@
 //! A spring that stays elastic.
 
-use super::{CONSTANTS, Constants, Hysteresis, Lanes, Law, Memory, padded};
+use super::{CONSTANTS, Constants, Hysteresis, Law, Memory, Real, padded};
 use crate::schema::Signature;
 
 pub static LAW: Law =
@@ -16,11 +16,11 @@ impl Hysteresis for Linear {
     }
 
     #[inline(always)]
-    fn force<const N: usize>(
-        [stiffness, ..]: &Constants<N>,
-        _memory: &mut Memory<N>,
-        deformation: Lanes<N>,
-    ) -> Lanes<N> {
+    fn force<T: Real>(
+        [stiffness, ..]: &Constants<T>,
+        _memory: &mut Memory<T>,
+        deformation: T,
+    ) -> T {
         *stiffness * deformation
     }
 }

@@ -9,20 +9,23 @@ pub mod softening;
 mod tests;
 pub mod trilinear;
 
+use super::copies::{self, Copies};
 use super::ensemble::{Batch, integrate};
-use super::{Lanes, Model, Request, Response, Shaking};
+use super::{Model, Request, Response, Shaking};
+use crate::lanes::Real;
+use crate::outcome::Failure;
 use crate::schema::Signature;
 
 pub static LAWS: &[&Law] =
     &[&linear::LAW, &bilinear::LAW, &trilinear::LAW, &pinching::LAW, &softening::LAW, &kajima::LAW];
 
 /// The most numbers that a law derives from its parameters.
-const CONSTANTS: usize = 6;
+pub const CONSTANTS: usize = 6;
 /// The most numbers that a law remembers.
 pub const MEMORY: usize = 6;
 
-pub(super) type Constants<const N: usize> = [Lanes<N>; CONSTANTS];
-pub(super) type Memory<const N: usize> = [Lanes<N>; MEMORY];
+pub(super) type Constants<T> = [T; CONSTANTS];
+pub(super) type Memory<T> = [T; MEMORY];
 
 /// A law, written once for one model and for many.
 pub(super) trait Hysteresis {
@@ -34,11 +37,11 @@ pub(super) trait Hysteresis {
     fn constants(stiffness: f64, height: f64, parameters: &[f64]) -> [f64; CONSTANTS];
 
     /// The force on moving to this deformation, m, from the last one.
-    fn force<const N: usize>(
-        constants: &Constants<N>,
-        memory: &mut Memory<N>,
-        deformation: Lanes<N>,
-    ) -> Lanes<N>;
+    fn force<T: Real>(constants: &Constants<T>, memory: &mut Memory<T>, deformation: T) -> T;
+
+    /// Brings the memory into line with constants that a filter has changed.
+    #[inline(always)]
+    fn retune<T: Real>(_constants: &Constants<T>, _memory: &mut Memory<T>) {}
 
     /// The story's dashpot, N·s/m: its value at rest, and its growth with each metre of the largest deformation so
     /// far. A law that has one keeps that deformation first in its memory.
@@ -55,9 +58,11 @@ pub struct Law {
     pub memory: usize,
     /// Whether it brings its own story dashpots.
     pub has_dashpot: bool,
-    pub(super) integrate: fn(Batch, Shaking, Request) -> Vec<Response>,
-    constants: fn(f64, f64, &[f64]) -> [f64; CONSTANTS],
-    force: fn(&Constants<1>, &mut Memory<1>, Lanes<1>) -> Lanes<1>,
+    pub(super) integrate: fn(&Batch, Shaking, Request) -> Result<Vec<Response>, Failure>,
+    pub(super) advance_copies: fn(&mut Copies, &[f64], f64),
+    pub(super) retune_copies: fn(&mut Copies),
+    pub(super) constants: fn(f64, f64, &[f64]) -> [f64; CONSTANTS],
+    force: fn(&Constants<f64>, &mut Memory<f64>, f64) -> f64,
     dashpot: fn(&[f64; CONSTANTS]) -> [f64; 2],
 }
 
@@ -68,8 +73,13 @@ impl Law {
             memory: H::MEMORY,
             has_dashpot: H::HAS_DASHPOT,
             integrate: integrate::<H>,
+            advance_copies: copies::advance::<H>,
+            retune_copies: copies::retune::<H>,
             constants: H::constants,
-            force: H::force,
+            force: |constants, memory, deformation| {
+                H::retune(constants, memory);
+                H::force(constants, memory, deformation)
+            },
             dashpot: H::dashpot,
         }
     }
@@ -86,6 +96,11 @@ impl Law {
     /// One story's spring, with `parameters` in the order of the signature.
     pub fn spring(&'static self, stiffness: f64, height: f64, parameters: &[f64]) -> Spring {
         Spring { law: self, constants: (self.constants)(stiffness, height, parameters) }
+    }
+
+    /// A story's own dashpot at rest, and its growth with each metre.
+    pub(super) fn dashpot_line(&self, constants: &[f64; CONSTANTS]) -> [f64; 2] {
+        if self.has_dashpot { (self.dashpot)(constants) } else { [0.0; 2] }
     }
 }
 
@@ -129,17 +144,15 @@ pub struct Spring {
 impl Spring {
     /// The force, N, on moving to this deformation, m. `memory` holds [`Law::memory`] numbers, zero at rest.
     pub fn force(&self, memory: &mut [f64], deformation: f64) -> f64 {
-        let mut lanes = [Lanes::ZERO; MEMORY];
-        lanes.iter_mut().zip(&*memory).for_each(|(lane, value)| lane.0 = [*value]);
-        let constants = self.constants.map(Lanes::splat);
-        let force = (self.law.force)(&constants, &mut lanes, Lanes([deformation]));
-        memory.iter_mut().zip(lanes).for_each(|(value, lane)| *value = lane.0[0]);
-        force.0[0]
+        let mut whole = std::array::from_fn(|index| memory.get(index).copied().unwrap_or(0.0));
+        let force = (self.law.force)(&self.constants, &mut whole, deformation);
+        memory.iter_mut().zip(whole).for_each(|(value, now)| *value = now);
+        force
     }
 
     /// The story's own dashpot, N·s/m, once it has been deformed by at most `reach`, m. Most laws have none.
     pub fn dashpot(&self, reach: f64) -> f64 {
-        let [at_rest, growth] = (self.law.dashpot)(&self.constants);
+        let [at_rest, growth] = self.law.dashpot_line(&self.constants);
         at_rest + growth * reach
     }
 }

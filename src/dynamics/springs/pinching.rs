@@ -4,7 +4,7 @@
 //! furthest point on the other side (after Clough), but carries less until the cracks there have closed.
 
 use super::bilinear::{HARDENING, STRENGTH};
-use super::{CONSTANTS, Constants, Hysteresis, Lanes, Law, Memory, padded};
+use super::{CONSTANTS, Constants, Hysteresis, Law, Memory, Real, padded};
 use crate::schema::{Field, Kind, Signature};
 
 pub static LAW: Law = Law::of::<Pinching>(Signature::new(
@@ -29,20 +29,20 @@ pub static LAW: Law = Law::of::<Pinching>(Signature::new(
     ],
 ));
 
-struct Pinching;
+pub(in crate::dynamics) struct Pinching;
 
 /// The furthest point reached on one side, or else the yield point.
 #[derive(Clone, Copy)]
-struct Extreme<const N: usize> {
-    deformation: Lanes<N>,
-    force: Lanes<N>,
+struct Extreme<T> {
+    deformation: T,
+    force: T,
     /// Of unloading, m/N.
-    flexibility: Lanes<N>,
+    flexibility: T,
 }
 
-impl<const N: usize> Extreme<N> {
+impl<T: Real> Extreme<T> {
     #[inline(always)]
-    fn new(constants: &Constants<N>, reach: Lanes<N>, weakening: Lanes<N>) -> Self {
+    fn new(constants: &Constants<T>, reach: T, weakening: T) -> Self {
         let [yielding, intercept, hardening, takeda, ..] = *constants;
         let deformation = yielding.max(reach);
         let force = (intercept + hardening * deformation) * weakening;
@@ -55,7 +55,7 @@ impl<const N: usize> Extreme<N> {
 
     /// The deformation left on unloading from here.
     #[inline(always)]
-    fn set(self) -> Lanes<N> {
+    fn set(self) -> T {
         self.deformation - self.force * self.flexibility
     }
 }
@@ -77,13 +77,13 @@ impl Hysteresis for Pinching {
     }
 
     #[inline(always)]
-    fn force<const N: usize>(
-        constants: &Constants<N>,
-        [forward, backward, last, force, damage, ..]: &mut Memory<N>,
-        deformation: Lanes<N>,
-    ) -> Lanes<N> {
+    fn force<T: Real>(
+        constants: &Constants<T>,
+        [forward, backward, last, force, damage, ..]: &mut Memory<T>,
+        deformation: T,
+    ) -> T {
         let [_, _, _, _, unpinched, damage_rate, ..] = *constants;
-        let one = Lanes::splat(1.0);
+        let (zero, one) = (deformation.like(0.0), deformation.like(1.0));
         *forward = forward.max(deformation);
         *backward = backward.max(-deformation);
         // Everything is mirrored so that the spring moves forward.
@@ -101,9 +101,9 @@ impl Hysteresis for Pinching {
         let bound = (slip * (position + behind.set()))
             .max(ahead.force - (ahead.force - closing) * shortfall);
 
-        let flexibility = before.if_above(Lanes::ZERO, ahead.flexibility, behind.flexibility);
+        let flexibility = before.if_above(zero, ahead.flexibility, behind.flexibility);
         let trial = before + (deformation - *last).abs() / flexibility;
-        let reached = trial.min(bound.max(Lanes::ZERO));
+        let reached = trial.min(bound.max(zero));
         *damage += damage_rate * (trial - reached) * flexibility * reached.abs();
         (*last, *force) = (deformation, reached * sign);
         *force

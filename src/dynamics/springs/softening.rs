@@ -2,7 +2,7 @@
 //!
 //! Porter, Beck, Ching and others, appendix A, equation 45: k = k₀ exp(−γ μ^ρ) and c = δ + λ μ.
 
-use super::{CONSTANTS, Constants, Hysteresis, Lanes, Law, Memory, padded};
+use super::{CONSTANTS, Constants, Hysteresis, Law, Memory, Real, padded};
 use crate::schema::{Dimension, Field, Kind, Signature};
 
 const DASHPOT: Kind = Kind::not_negative(Dimension::VISCOSITY).uncertain().list();
@@ -52,34 +52,25 @@ impl Hysteresis for Softening {
     }
 
     #[inline(always)]
-    fn force<const N: usize>(
-        constants: &Constants<N>,
-        memory: &mut Memory<N>,
-        deformation: Lanes<N>,
-    ) -> Lanes<N> {
-        // New peaks are rare, so the costly secant is kept; but a filter changes a lone spring's parameters.
-        if N == 1 || deformation.abs().any_above(memory[0]) {
-            soften(constants, memory, &deformation);
+    fn force<T: Real>(constants: &Constants<T>, memory: &mut Memory<T>, deformation: T) -> T {
+        // New peaks are rare, so the costly secant is kept.
+        if deformation.abs().any_above(memory[0]) {
+            memory[0] = memory[0].max(deformation.abs());
+            Self::retune(constants, memory);
         }
         memory[1] * deformation
     }
 
+    #[inline(always)]
+    fn retune<T: Real>(
+        [stiffness, height, gamma, rho, ..]: &Constants<T>,
+        [reach, secant, ..]: &mut Memory<T>,
+    ) {
+        *secant = *stiffness
+            * (-*gamma * (*rho * (*reach / *height).logarithm()).exponential()).exponential();
+    }
+
     fn dashpot(constants: &[f64; CONSTANTS]) -> [f64; 2] {
         [constants[4], constants[5]]
-    }
-}
-
-fn soften<const N: usize>(
-    [stiffness, height, gamma, rho, ..]: &Constants<N>,
-    [reach, secant, ..]: &mut Memory<N>,
-    deformation: &Lanes<N>,
-) {
-    for lane in 0..N {
-        if N > 1 && deformation.0[lane].abs() <= reach.0[lane] {
-            continue;
-        }
-        reach.0[lane] = reach.0[lane].max(deformation.0[lane].abs());
-        let power = libm::exp(rho.0[lane] * libm::log(reach.0[lane] / height.0[lane]));
-        secant.0[lane] = stiffness.0[lane] * libm::exp(-gamma.0[lane] * power);
     }
 }

@@ -1,7 +1,7 @@
 //! A backbone that cracks and then yields, with unloading and reloading along the line to the origin.
 
 use super::bilinear::{HARDENING, STRENGTH};
-use super::{CONSTANTS, Constants, Hysteresis, Lanes, Law, Memory, padded};
+use super::{CONSTANTS, Constants, Hysteresis, Law, Memory, Real, padded};
 use crate::schema::{Field, Kind, Signature};
 
 pub static LAW: Law = Law::of::<Trilinear>(Signature::new(
@@ -44,16 +44,15 @@ impl Hysteresis for Trilinear {
     }
 
     #[inline(always)]
-    fn force<const N: usize>(
-        [stiffness, second_intercept, second, third_intercept, third, ..]: &Constants<N>,
-        [forward, backward, ..]: &mut Memory<N>,
-        deformation: Lanes<N>,
-    ) -> Lanes<N> {
+    fn force<T: Real>(
+        [stiffness, second_intercept, second, third_intercept, third, ..]: &Constants<T>,
+        [forward, backward, ..]: &mut Memory<T>,
+        deformation: T,
+    ) -> T {
         *forward = forward.max(deformation);
         *backward = backward.max(-deformation);
-        let reach = deformation.if_above(Lanes::ZERO, *forward, *backward);
+        let reach = deformation.if_above(deformation.like(0.0), *forward, *backward);
         let backbone = (*second_intercept + *second * reach).min(*third_intercept + *third * reach);
-        // At rest the quotient is infinite or NaN, and `min` then keeps the initial stiffness.
-        stiffness.min(backbone / reach) * deformation
+        stiffness.min(backbone / reach.max(reach.like(f64::MIN_POSITIVE))) * deformation
     }
 }

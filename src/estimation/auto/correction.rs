@@ -3,6 +3,7 @@
 use super::lanes::Lanes;
 use super::observer::Observer;
 use super::residuals::Residuals;
+use crate::lanes::vectorised;
 use nalgebra::DMatrix;
 
 /// How much of the whole record's covariance is mixed into that of each window.
@@ -88,30 +89,38 @@ impl Sums {
 }
 
 /// The moments of drift and of acceleration in each window of this many samples.
-#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub fn moments(
     mut observer: Observer,
     residuals: &Residuals,
     samples: usize,
     window: usize,
 ) -> [Vec<Moments>; 2] {
-    let mut moments = [Vec::new(), Vec::new()];
-    for start in (0..samples).step_by(window) {
-        let sums = || Sums::new(observer.stories.len(), residuals.stretch.len());
-        let (mut drift, mut acceleration) = (sums(), sums());
-        for sample in start..samples.min(start + window) {
-            observer.advance();
-            drift.add(observer.stories.iter().map(|story| story.drift), &residuals.stretch, sample);
-            acceleration.add(
-                observer.stories.iter().map(|story| story.acceleration),
-                &residuals.acceleration,
-                sample,
-            );
-        }
-        moments[0].push(drift.moments());
-        moments[1].push(acceleration.moments());
-    }
-    moments
+    vectorised(
+        #[inline(always)]
+        move || {
+            let mut moments = [Vec::new(), Vec::new()];
+            for start in (0..samples).step_by(window) {
+                let sums = || Sums::new(observer.stories.len(), residuals.stretch.len());
+                let (mut drift, mut acceleration) = (sums(), sums());
+                for sample in start..samples.min(start + window) {
+                    observer.advance();
+                    drift.add(
+                        observer.stories.iter().map(|story| story.drift),
+                        &residuals.stretch,
+                        sample,
+                    );
+                    acceleration.add(
+                        observer.stories.iter().map(|story| story.acceleration),
+                        &residuals.acceleration,
+                        sample,
+                    );
+                }
+                moments[0].push(drift.moments());
+                moments[1].push(acceleration.moments());
+            }
+            moments
+        },
+    )
 }
 
 /// The matrices from the sensors' residuals to the stories, at the middle of each window.

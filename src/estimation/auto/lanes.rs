@@ -2,6 +2,8 @@
 //!
 //! Single precision is ample for models that are themselves a few percent wrong, and is twice as fast.
 
+use crate::lanes::{Simd, SimdBase, with_vectors};
+use fearless_simd::f32x16;
 use std::array::from_fn;
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
@@ -68,6 +70,18 @@ impl Lanes {
         self
     }
 
+    /// The same numbers. Without this, the compiler stores a choice between a variable and a new value through a mask,
+    /// which on AMD's processors takes as long as a whole spring.
+    #[inline(always)]
+    pub fn unmasked(self) -> Self {
+        self + 0.0
+    }
+
+    #[inline(always)]
+    pub fn raise(&mut self, value: Self) {
+        *self = self.max(value).unmasked();
+    }
+
     pub fn at(self, lane: usize) -> f64 {
         f64::from(self.0[lane])
     }
@@ -120,20 +134,47 @@ impl AddAssign for Lanes {
     }
 }
 
-/// `sum += factor × values`.
-#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn add_scaled(sum: &mut [Lanes], factor: f32, values: &[Lanes]) {
-    for (index, sum) in sum.iter_mut().enumerate() {
-        *sum += values[index] * factor;
+impl Lanes {
+    /// For a short loop, where the compiler would otherwise take one lane from each of several numbers.
+    #[inline(always)]
+    pub fn vector<S: Simd>(&self, simd: S) -> f32x16<S> {
+        f32x16::load_array_ref(simd, &self.0)
     }
 }
 
+/// `sum += factor × values`.
+pub fn add_scaled(sum: &mut [Lanes], factor: f32, values: &[Lanes]) {
+    with_vectors!(simd => {
+        for (sum, value) in sum.iter_mut().zip(values) {
+            sum.0 = (sum.vector(simd) + value.vector(simd) * factor).to_array();
+        }
+    })
+}
+
+/// The sum of the `rows`, each times its factor. `WIDTH` is a multiple of four.
+pub fn combine<const WIDTH: usize>(factors: &[f32], rows: &[[Lanes; WIDTH]]) -> [Lanes; WIDTH] {
+    with_vectors!(simd => {
+        let mut combined = [Lanes::ZERO; WIDTH];
+        for (part, combined) in combined.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+            let mut sums = [f32x16::splat(simd, 0.0); 4];
+            for (&factor, row) in factors.iter().zip(rows) {
+                for (sum, value) in sums.iter_mut().zip(&row.as_chunks::<4>().0[part]) {
+                    *sum += value.vector(simd) * factor;
+                }
+            }
+            *combined = sums.map(|sum| Lanes(sum.to_array()));
+        }
+        combined
+    })
+}
+
 /// The sum of products, lane by lane.
-#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub fn dot(left: &[Lanes], right: &[Lanes]) -> Lanes {
-    let mut sum = Lanes::ZERO;
-    for (index, &left) in left.iter().enumerate() {
-        sum += left * right[index];
-    }
-    sum
+    with_vectors!(simd => {
+        let mut sum = f32x16::splat(simd, 0.0);
+        for (left, right) in left.iter().zip(right) {
+            sum += left.vector(simd) * right.vector(simd);
+        }
+        Lanes(sum.to_array())
+    })
 }

@@ -8,6 +8,7 @@ use super::readings::{Reading, Readings};
 use super::spring::Spring;
 use super::stick::Stick;
 use super::tridiagonal::Tridiagonal;
+use crate::lanes::{vectorise_lanes_only, vectorised};
 
 /// A sensor's damper as a share of the impedance `√(k m)`, at which it would absorb a shear wave whole.
 const TIE: f64 = 0.3;
@@ -66,8 +67,8 @@ pub struct Observer<'a> {
     rotation: Tridiagonal<Lanes>,
     /// The lowest spring of the overall bending, and its initial stiffness.
     hinge: (Spring, Lanes),
-    moments: Vec<Lanes>,
-    rotations: Vec<Lanes>,
+    /// Each story's moment in the column, and its rotation.
+    bending: Vec<[Lanes; 2]>,
     mass_damping: Lanes,
     /// The share of the viscous force that outlasts a step. The dashpots act through a spring as stiff as the
     /// story (Maxwell), which the low modes do not notice and which keeps the high ones from limiting the step.
@@ -122,8 +123,7 @@ impl<'a> Observer<'a> {
                 }),
                 Lanes::each(|lane| sticks[lane].bending[0]),
             ),
-            moments: vec![Lanes::ZERO; heights.len()],
-            rotations: vec![Lanes::ZERO; heights.len()],
+            bending: vec![[Lanes::ZERO; 2]; heights.len()],
             mass_damping,
             retention: Lanes::each(|lane| 1.0 / (1.0 + step / sticks[lane].stiffness_damping)),
             tangent_damping: Lanes::each(|lane| sticks[lane].tangent_damping),
@@ -154,27 +154,25 @@ impl<'a> Observer<'a> {
     #[inline(always)]
     fn displace(&mut self, step: f32) {
         let (mut velocity_below, mut ratio_below) = (Lanes::ZERO, Lanes::ZERO);
-        for index in 0..self.stories.len() {
-            let story = &mut self.stories[index];
+        for (story, [moment, rotation]) in self.stories.iter_mut().zip(&mut self.bending) {
+            vectorise_lanes_only();
             story.drift += (story.leading_velocity - velocity_below) * step;
             velocity_below = story.leading_velocity;
             let ratio = story.drift * (1.0 / story.height);
-            self.moments[index] = ratio - ratio_below;
+            *moment = ratio - ratio_below;
             ratio_below = ratio;
             // One iteration on the initial stiffness a step: what it leaves, the next step takes up.
             let spring = &story.spring;
-            self.rotations[index] = (spring.force
-                + story.stiffness * (story.drift - spring.deformation))
+            *rotation = (spring.force + story.stiffness * (story.drift - spring.deformation))
                 * story.height;
         }
-        self.column.solve(&mut self.moments);
         let (hinge, stiffness) = &mut self.hinge;
-        self.rotations[0] += *stiffness * hinge.deformation - hinge.force;
-        self.rotation.solve(&mut self.rotations);
-        hinge.deform(self.rotations[0]);
-        for index in 0..self.stories.len() {
-            let story = &mut self.stories[index];
-            story.spring.deform(story.drift - self.rotations[index] * story.height);
+        self.bending[0][1] += *stiffness * hinge.deformation - hinge.force;
+        Tridiagonal::solve([&self.column, &self.rotation], &mut self.bending);
+        hinge.deform(self.bending[0][1]);
+        for (story, &[_, rotation]) in self.stories.iter_mut().zip(&self.bending) {
+            vectorise_lanes_only();
+            story.spring.deform(story.drift - rotation * story.height);
         }
     }
 
@@ -183,7 +181,7 @@ impl<'a> Observer<'a> {
     fn accelerate(&mut self, step: f32, ground: f32) {
         let (mut moment_above, mut force_above) = (Lanes::ZERO, Lanes::ZERO);
         for index in (0..self.stories.len()).rev() {
-            let (story, moment) = (&mut self.stories[index], self.moments[index]);
+            let (story, moment) = (&mut self.stories[index], self.bending[index][0]);
             let in_column = (moment - moment_above) * (1.0 / story.height);
             moment_above = moment;
             story.shear = story.spring.force + in_column;
@@ -204,22 +202,28 @@ impl<'a> Observer<'a> {
     }
 }
 
-#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn advance(observer: &mut Observer) {
-    let (readings, step) = (observer.readings, observer.clock.step / observer.substeps as f64);
-    for _ in 0..if observer.taken == 0 { 1 } else { observer.substeps } {
-        let time = observer.clock.start + observer.taken as f64 * step;
-        for sensor in &readings.sensors {
-            observer.stories[sensor.level - 1].target = readings.at(&sensor.steady, time);
-        }
-        observer.displace(step as f32);
-        observer.accelerate(step as f32, readings.at(&readings.ground, time));
-        observer.taken += 1;
-    }
-    observer.hinge.0.soften();
-    for story in &mut observer.stories {
-        story.spring.soften();
-    }
+    vectorised(
+        #[inline(always)]
+        move || {
+            let (readings, step) =
+                (observer.readings, observer.clock.step / observer.substeps as f64);
+            for _ in 0..if observer.taken == 0 { 1 } else { observer.substeps } {
+                let time = observer.clock.start + observer.taken as f64 * step;
+                for sensor in &readings.sensors {
+                    observer.stories[sensor.level - 1].target = readings.at(&sensor.steady, time);
+                }
+                observer.displace(step as f32);
+                observer.accelerate(step as f32, readings.at(&readings.ground, time));
+                observer.taken += 1;
+            }
+            observer.hinge.0.soften();
+            for story in &mut observer.stories {
+                vectorise_lanes_only();
+                story.spring.soften();
+            }
+        },
+    )
 }
 
 fn per_mass<'a>(stick: &Stick<'a>, mass: f64) -> Stick<'a> {

@@ -1,12 +1,12 @@
 //! The slopes of the innovations on the scores, from pairs of models on opposite sides of the mean.
 
-use super::lanes::{LANES, Lanes, add_scaled, dot};
+use super::lanes::{LANES, Lanes, combine, dot};
 use super::misfit::Innovations;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 /// How many vectors of coefficients are regressed at once, so that they stay in the cache.
-const BLOCK: usize = 32;
+const BLOCK: usize = 16;
 
 /// With `G` the slopes of the whitened innovations on `normal` and `e` their mean: `G Gᵀ` and `G e`.
 pub fn regress(
@@ -49,9 +49,9 @@ fn regress_block(batches: &[Vec<&Lanes>], start: usize, normal: &DMatrix<f64>) -
         }
     }
     for (score, slopes) in rows[..dimension].iter_mut().enumerate() {
-        for (pair, difference) in differences.iter().enumerate() {
-            add_scaled(slopes, (normal[(score, pair)] / pairs as f64) as f32, difference);
-        }
+        let factors: Vec<f32> =
+            normal.row(score).iter().map(|score| (score / pairs as f64) as f32).collect();
+        *slopes = combine(&factors, &differences);
     }
     let product = |left: &[Lanes], right: &[Lanes]| f64::from(dot(left, right).sum());
     let mut products = DMatrix::from_fn(dimension + 1, dimension + 1, |row, column| {

@@ -113,14 +113,17 @@ fn integrate(
     let bands = slow_octaves(series, step, frequency);
     let corner = wiener_corner(&bands, density, observations.band.0, 0.5 * frequency);
     let band_pass = BandPass::new(step, (corner, f64::INFINITY));
-    for lane in 0..LANES {
+    let slopes = |lane: usize| {
         let slope = |sample: usize| {
             let (before, after) = (sample.saturating_sub(1), (sample + 1).min(series.len() - 1));
             (series[after].at(lane) - series[before].at(lane)) / (2.0 * step)
         };
-        let displacement =
-            band_pass.displacement(&(0..series.len()).map(slope).collect::<Vec<_>>());
-        series.iter_mut().zip(displacement).for_each(|(value, found)| value.0[lane] = found as f32);
+        (0..series.len()).map(slope).collect()
+    };
+    let mut motions: Vec<Vec<f64>> = (0..LANES).map(slopes).collect();
+    band_pass.displacements(&mut motions);
+    for (sample, value) in series.iter_mut().enumerate() {
+        *value = Lanes::each(|lane| motions[lane][sample]);
     }
     let circular = TAU * corner;
     let from_noise = density / (3.0 * TAU * circular * circular * circular);

@@ -12,9 +12,9 @@ use crate::records::{Motion, Observations};
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-pub const MODELS: usize = 8 * LANES;
+pub const MODELS: usize = 16 * LANES;
 /// How many of them the covariances are taken from.
-const GAIN_MODELS: usize = 4 * LANES;
+const GAIN_MODELS: usize = 8 * LANES;
 /// What the batches that run at once may take, however many threads there are.
 const MOST_BYTES: usize = 200 << 20;
 /// The error that all models share, as a share of each story's drift, and the share of the height that it spans.

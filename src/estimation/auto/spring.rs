@@ -99,7 +99,7 @@ impl Spring {
         let change = deformation - self.deformation;
         let trial = self.main_force + change * self.stiffness;
         let unloaded = self.deformation - self.main_force * self.flexibility;
-        self.crossing = (trial * self.main_force).if_positive(self.crossing, unloaded);
+        self.crossing = (trial * self.main_force).if_positive(self.crossing, unloaded).unmasked();
 
         let sign = trial.sign();
         let target = trial.if_positive(self.reach[0], self.reach[1]);
@@ -113,8 +113,8 @@ impl Spring {
         self.intact = (self.intact - self.deterioration * slip).max(Lanes::all(LEAST_STRENGTH));
         self.main_force = sign * size;
 
-        self.reach[0] = self.reach[0].max(deformation);
-        self.reach[1] = self.reach[1].max(Lanes::ZERO - deformation);
+        self.reach[0].raise(deformation);
+        self.reach[1].raise(Lanes::ZERO - deformation);
         self.crack_force = (self.crack_force + self.crack_stiffness * change)
             .min(self.crack_strength)
             .max(Lanes::ZERO - self.crack_strength);

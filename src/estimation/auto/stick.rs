@@ -137,7 +137,10 @@ impl<'a> Stick<'a> {
             let mut moments: Vec<f64> = (0..shear.len())
                 .map(|level| ratio(level) - if level > 0 { ratio(level - 1) } else { 0.0 })
                 .collect();
-            self.column_flexibility(|story| flexibility[story]).solve(&mut moments);
+            Tridiagonal::solve(
+                [&self.column_flexibility(|story| flexibility[story])],
+                moments.as_chunks_mut().0,
+            );
             moments.push(0.0);
             let drift = |story: usize| {
                 let in_column = (moments[story] - moments[story + 1]) / self.heights[story];

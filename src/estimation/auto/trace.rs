@@ -6,6 +6,7 @@ use super::observer::Observer;
 use super::residuals::Residuals;
 use super::response::ACCELERATION_REACH;
 use crate::estimation::{Growth, Sample, checkpoint_ends};
+use crate::lanes::vectorised;
 use crate::records::Motion;
 use crate::signal::peak;
 use std::sync::Arc;
@@ -36,7 +37,6 @@ pub struct Trace {
 }
 
 /// `gains` are those of drift and of acceleration; the second serves velocity too.
-#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub fn trace(
     mut observer: Observer,
     residuals: &Residuals,
@@ -44,52 +44,57 @@ pub fn trace(
     base: &Motion,
     closing: usize,
 ) -> Trace {
-    let (stories, samples) = (observer.stories.len(), base.velocity.len());
-    let [mut drift, mut velocity, mut acceleration, mut left] =
-        [(); 4].map(|()| vec![Lanes::ZERO; stories]);
-    let mut running = vec![Peaks::default(); stories];
-    let (mut peaks, mut means) = (Vec::new(), Vec::with_capacity(stories * samples));
-    let echoes = echoes(&observer, residuals);
-    let sides = Lanes::each(|lane| if lane % 2 == 0 { 1.0 } else { -1.0 });
-    let mut start = 0;
-    for end in checkpoint_ends(samples) {
-        for sample in start..end {
-            observer.advance();
-            let mut overturning = Lanes::ZERO;
-            for (index, story) in observer.stories.iter().enumerate() {
-                drift[index] = story.drift;
-                velocity[index] = story.velocity + base.velocity[sample] as f32;
-                acceleration[index] = story.acceleration;
-                overturning += story.shear * story.height;
-            }
-            gains[0].correct(&mut drift, &residuals.stretch, sample);
-            gains[1].correct(&mut velocity, &residuals.velocity, sample);
-            gains[1].correct(&mut acceleration, &residuals.acceleration, sample);
-            let mut displacement = Lanes::ZERO;
-            for (index, story) in observer.stories.iter().enumerate() {
-                let sway = if index == 0 { observer.soil[0] * story.shear } else { Lanes::ZERO };
-                let ratio =
-                    (drift[index] - sway) * (1.0 / story.height) - observer.soil[1] * overturning;
-                displacement += drift[index];
-                let echo = echoes[index].at(sample);
-                let peaks = &mut running[index];
-                peaks.drift = peaks.drift.max(ratio.abs());
-                peaks.displacement = peaks.displacement.max(displacement.abs());
-                peaks.velocity = peaks.velocity.max(velocity[index].abs());
-                peaks.acceleration =
-                    peaks.acceleration.max((acceleration[index] + sides * echo).abs());
-                peaks.shear = peaks.shear.max(story.shear.abs());
-                let shear = story.shear.mean() * observer.unit_mass as f32;
-                means.push([displacement.mean(), acceleration[index].mean(), shear]);
-                if sample + closing >= samples {
-                    left[index] += ratio * (1.0 / closing as f32);
+    vectorised(
+        #[inline(always)]
+        move || {
+            let (stories, samples) = (observer.stories.len(), base.velocity.len());
+            let [mut drift, mut velocity, mut acceleration, mut left] =
+                [(); 4].map(|()| vec![Lanes::ZERO; stories]);
+            let mut running = vec![Peaks::default(); stories];
+            let (mut peaks, mut means) = (Vec::new(), Vec::with_capacity(stories * samples));
+            let echoes = echoes(&observer, residuals);
+            let sides = Lanes::each(|lane| if lane % 2 == 0 { 1.0 } else { -1.0 });
+            let mut start = 0;
+            for end in checkpoint_ends(samples) {
+                for sample in start..end {
+                    observer.advance();
+                    let mut overturning = Lanes::ZERO;
+                    for (index, story) in observer.stories.iter().enumerate() {
+                        drift[index] = story.drift;
+                        velocity[index] = story.velocity + base.velocity[sample] as f32;
+                        acceleration[index] = story.acceleration;
+                        overturning += story.shear * story.height;
+                    }
+                    gains[0].correct(&mut drift, &residuals.stretch, sample);
+                    gains[1].correct(&mut velocity, &residuals.velocity, sample);
+                    gains[1].correct(&mut acceleration, &residuals.acceleration, sample);
+                    let mut displacement = Lanes::ZERO;
+                    for (index, story) in observer.stories.iter().enumerate() {
+                        let sway =
+                            if index == 0 { observer.soil[0] * story.shear } else { Lanes::ZERO };
+                        let ratio = (drift[index] - sway) * (1.0 / story.height)
+                            - observer.soil[1] * overturning;
+                        displacement += drift[index];
+                        let echo = echoes[index].at(sample);
+                        let peaks = &mut running[index];
+                        peaks.drift.raise(ratio.abs());
+                        peaks.displacement.raise(displacement.abs());
+                        peaks.velocity.raise(velocity[index].abs());
+                        peaks.acceleration.raise((acceleration[index] + sides * echo).abs());
+                        peaks.shear.raise(story.shear.abs());
+                        let shear = story.shear.mean() * observer.unit_mass as f32;
+                        means.push([displacement.mean(), acceleration[index].mean(), shear]);
+                        if sample + closing >= samples {
+                            left[index] += ratio * (1.0 / closing as f32);
+                        }
+                    }
                 }
+                start = end;
+                peaks.push(running.clone());
             }
-        }
-        start = end;
-        peaks.push(running.clone());
-    }
-    Trace { peaks, left, means, unit_mass: observer.unit_mass }
+            Trace { peaks, left, means, unit_mass: observer.unit_mass }
+        },
+    )
 }
 
 /// A stand-in for the acceleration that every model misses at a level with no sensor, mostly of high modes: what

@@ -35,16 +35,26 @@ impl Tridiagonal<Lanes> {
 }
 
 impl<T: Copy + Sub<Output = T> + Mul<Output = T>> Tridiagonal<T> {
-    /// Replaces the right-hand side by the solution.
+    /// Replaces each system's right-hand side by its solution. A row waits for the one before, so two systems of one
+    /// size take hardly longer than one.
     #[inline(always)]
-    pub fn solve(&self, values: &mut [T]) {
-        let last = values.len() - 1;
-        for row in 1..values.len() {
-            values[row] = values[row] - self.rows[row].0 * values[row - 1];
+    pub fn solve<const COUNT: usize>(systems: [&Self; COUNT], values: &mut [[T; COUNT]]) {
+        let (last, mut carried) = (values.len() - 1, values[0]);
+        for (row, values) in values.iter_mut().enumerate().skip(1) {
+            for (index, system) in systems.iter().enumerate() {
+                carried[index] = values[index] - system.rows[row].0 * carried[index];
+            }
+            *values = carried;
         }
-        values[last] = values[last] * self.rows[last].1;
-        for row in (0..last).rev() {
-            values[row] = values[row] * self.rows[row].1 - self.rows[row + 1].0 * values[row + 1];
+        for (index, system) in systems.iter().enumerate() {
+            carried[index] = carried[index] * system.rows[last].1;
+        }
+        values[last] = carried;
+        for (row, values) in values[..last].iter_mut().enumerate().rev() {
+            for (index, Self { rows }) in systems.iter().enumerate() {
+                carried[index] = values[index] * rows[row].1 - rows[row + 1].0 * carried[index];
+            }
+            *values = carried;
         }
     }
 }
@@ -55,9 +65,9 @@ mod tests {
 
     #[test]
     fn solves_a_system_worked_by_hand() {
-        let mut values = [0.0, -2.0, 10.0];
-        Tridiagonal::factor(&[2.0, 1.0, 4.0], &[-1.0, -1.0]).solve(&mut values);
-        for (found, expected) in values.iter().zip([1.0, 2.0, 3.0]) {
+        let mut values = [[0.0], [-2.0], [10.0]];
+        Tridiagonal::solve([&Tridiagonal::factor(&[2.0, 1.0, 4.0], &[-1.0, -1.0])], &mut values);
+        for ([found], expected) in values.iter().zip([1.0, 2.0, 3.0]) {
             assert!((found - expected).abs() < 1e-12, "{values:?}");
         }
     }

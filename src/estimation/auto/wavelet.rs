@@ -1,6 +1,7 @@
 //! An orthogonal wavelet transform, which sorts a series by octave and by time.
 
 use super::lanes::Lanes;
+use crate::lanes::{SimdBase, with_vectors};
 
 /// Daubechies' low-pass filter with four vanishing moments.
 const LOW_PASS: [f32; 8] = [
@@ -29,33 +30,36 @@ pub fn octaves(mut series: Vec<Lanes>) -> Vec<Vec<Lanes>> {
 }
 
 /// Subtracts the line through the means of the first and the last tenth, which an offset in a record leaves.
-#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn join_ends(series: &mut [Lanes]) {
     let (count, tenth) = (series.len(), series.len().div_ceil(10));
-    let mut rise = Lanes::ZERO;
-    for index in 0..tenth {
-        rise += series[count - 1 - index] - series[index];
-    }
-    let slope = rise / (tenth * (count - tenth)).max(1) as f32;
-    for (index, value) in series.iter_mut().enumerate() {
-        *value = *value - slope * index as f32;
-    }
+    with_vectors!(simd => {
+        let mut rise = Lanes::ZERO.vector(simd);
+        for index in 0..tenth {
+            rise += series[count - 1 - index].vector(simd) - series[index].vector(simd);
+        }
+        let slope = rise / (tenth * (count - tenth)).max(1) as f32;
+        for (index, value) in series.iter_mut().enumerate() {
+            value.0 = (value.vector(simd) - slope * index as f32).to_array();
+        }
+    })
 }
 
-#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn split(mut series: Vec<Lanes>) -> (Vec<Lanes>, Vec<Lanes>) {
     let half = series.len() / 2;
     series.extend_from_within(..LOW_PASS.len());
-    let (mut smooth, mut detail) =
-        (Vec::with_capacity(half + LOW_PASS.len()), Vec::with_capacity(half));
-    for window in series.windows(LOW_PASS.len()).step_by(2).take(half) {
-        let (mut low, mut high) = (Lanes::ZERO, Lanes::ZERO);
-        for tap in 0..LOW_PASS.len() {
-            low += window[tap] * LOW_PASS[tap];
-            high += window[tap] * (LOW_PASS[7 - tap] * if tap % 2 == 0 { 1.0 } else { -1.0 });
+    let mut detail = Vec::with_capacity(half);
+    with_vectors!(simd => {
+        for index in 0..half {
+            let [mut low, mut high] = [Lanes::ZERO.vector(simd); 2];
+            for (tap, value) in series[2 * index..][..LOW_PASS.len()].iter().enumerate() {
+                low += value.vector(simd) * LOW_PASS[tap];
+                high += value.vector(simd) * (LOW_PASS[7 - tap] * if tap % 2 == 0 { 1.0 } else { -1.0 });
+            }
+            // No later window reaches back this far.
+            series[index] = Lanes(low.to_array());
+            detail.push(Lanes(high.to_array()));
         }
-        smooth.push(low);
-        detail.push(high);
-    }
-    (smooth, detail)
+    });
+    series.truncate(half);
+    (series, detail)
 }

@@ -3,7 +3,7 @@
 //! A state holds the parameters, then the displacements and the velocities relative to the base. Several states
 //! are handled side by side.
 
-use crate::dynamics::Lanes;
+use crate::lanes::Lanes;
 use std::f64::consts::TAU;
 
 pub const WIDTH: usize = 8;

@@ -1,7 +1,7 @@
 //! Normal distributions of many variables.
 
+use crate::lanes::vectorised;
 use crate::probability::{Stream, standard_normal};
-use multiversion::multiversion;
 use nalgebra::{DMatrix, DVector};
 
 #[derive(Debug, Clone)]
@@ -80,32 +80,40 @@ pub fn paired_scores(stream: &mut Stream, count: usize, length: usize) -> Vec<Ve
 }
 
 /// The Cholesky factor, from the lower triangle alone. A direction with no variance gets a column of zeros.
-#[multiversion(targets = "simd")]
 pub fn square_root(covariance: &DMatrix<f64>) -> DMatrix<f64> {
-    let size = covariance.nrows();
-    let mut root = covariance.lower_triangle();
-    for column in 0..size {
-        let (done, rest) = root.as_mut_slice().split_at_mut(column * size);
-        let current = &mut rest[column..size];
-        for earlier in done.chunks_exact(size) {
-            add_scaled(current, -earlier[column], &earlier[column..]);
-        }
-        let has_variance = current[0] > 1e-13 * covariance[(column, column)].abs();
-        let scale = if has_variance { 1.0 / current[0].sqrt() } else { 0.0 };
-        current.iter_mut().for_each(|entry| *entry *= scale);
-    }
-    root
+    vectorised(
+        #[inline(always)]
+        move || {
+            let size = covariance.nrows();
+            let mut root = covariance.lower_triangle();
+            for column in 0..size {
+                let (done, rest) = root.as_mut_slice().split_at_mut(column * size);
+                let current = &mut rest[column..size];
+                for earlier in done.chunks_exact(size) {
+                    add_scaled(current, -earlier[column], &earlier[column..]);
+                }
+                let has_variance = current[0] > 1e-13 * covariance[(column, column)].abs();
+                let scale = if has_variance { 1.0 / current[0].sqrt() } else { 0.0 };
+                current.iter_mut().for_each(|entry| *entry *= scale);
+            }
+            root
+        },
+    )
 }
 
 /// Adds `factor` times the outer product of each of the `vectors`, laid end to end, to the lower triangle.
-#[multiversion(targets = "simd")]
 pub fn add_outer_products(matrix: &mut DMatrix<f64>, factor: f64, vectors: &[f64]) {
-    let size = matrix.nrows();
-    for (index, column) in matrix.as_mut_slice().chunks_exact_mut(size).enumerate() {
-        for vector in vectors.chunks_exact(size).filter(|vector| vector[index] != 0.0) {
-            add_scaled(&mut column[index..], factor * vector[index], &vector[index..]);
-        }
-    }
+    vectorised(
+        #[inline(always)]
+        move || {
+            let size = matrix.nrows();
+            for (index, column) in matrix.as_mut_slice().chunks_exact_mut(size).enumerate() {
+                for vector in vectors.chunks_exact(size).filter(|vector| vector[index] != 0.0) {
+                    add_scaled(&mut column[index..], factor * vector[index], &vector[index..]);
+                }
+            }
+        },
+    )
 }
 
 #[inline(always)]

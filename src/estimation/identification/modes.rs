@@ -63,7 +63,18 @@ struct Spectra {
 }
 
 fn product(first: &[Complex], second: &[Complex]) -> f64 {
-    first.iter().zip(second).map(|(a, b)| a.re * b.re + a.im * b.im).sum()
+    // Four sums do not wait for each other.
+    let (mut sums, (pairs, last)) = ([0.0; 4], first.as_chunks::<2>());
+    for ([a, b], [c, d]) in pairs.iter().zip(second.as_chunks::<2>().0) {
+        sums = [
+            sums[0] + a.re * c.re,
+            sums[1] + a.im * c.im,
+            sums[2] + b.re * d.re,
+            sums[3] + b.im * d.im,
+        ];
+    }
+    let rest = last.iter().zip(second.last()).map(|(a, b)| a.re * b.re + a.im * b.im);
+    sums.into_iter().chain(rest).sum()
 }
 
 /// The modes that the records show clearly, lowest first. There are none without a base record.
@@ -140,8 +151,10 @@ impl Spectra {
         let [natural, damping] = position.map(libm::exp);
         let at = |(&frequency, ground): (&f64, &Complex)| {
             let stiffness = natural * natural - frequency * frequency;
-            ground * Complex::new(0.0, -frequency)
-                / Complex::new(stiffness, 2.0 * damping * natural * frequency)
+            let friction = 2.0 * damping * natural * frequency;
+            ground
+                * Complex::new(friction, stiffness)
+                * (-frequency / (stiffness * stiffness + friction * friction))
         };
         self.frequencies.iter().zip(&self.ground).map(at).collect()
     }

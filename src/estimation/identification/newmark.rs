@@ -4,7 +4,7 @@
 //! without limit.
 
 use super::chain::{Block, Chain, Properties};
-use multiversion::multiversion;
+use crate::lanes::vectorised;
 
 /// The factored equations of one step, whose unknowns are the masses' mean velocities over it.
 struct Equations {
@@ -58,7 +58,6 @@ impl Equations {
 }
 
 /// Moves the states through the base accelerations `ground`, which are `step` s apart and joined by straight lines.
-#[multiversion(targets = "simd")]
 pub fn advance(
     chain: &Chain,
     properties: &Properties,
@@ -67,41 +66,53 @@ pub fn advance(
     step: f64,
     substeps: usize,
 ) {
-    let (count, part) = (chain.links.len(), step / substeps as f64);
-    let (displacement, velocity) = states[chain.parameters..].split_at_mut(count);
-    let equations = Equations::new(chain, properties, part);
-    // The mean velocities from a unit rotation of the base, and the rotation from a unit moment.
-    let rocking = chain.rocking.map(|_| {
-        let relief = |link: usize| {
-            chain.links.get(link).map_or(Block::ZERO, |own| properties.links[link][0] * own.height)
-        };
-        let mut turned: Vec<Block> =
-            (0..count).map(|node| relief(node) - relief(node + 1)).collect();
-        equations.solve(&mut turned);
-        let feedback = properties.compliance * equations.moment(chain, &turned);
-        (turned, properties.compliance / (-feedback + 1.0))
-    });
-    let mut mean = vec![Block::ZERO; count];
-    for pair in ground.windows(2) {
-        for substep in 0..substeps {
-            let base = pair[0] + (pair[1] - pair[0]) * (substep as f64 + 0.5) / substeps as f64;
-            let (mut above, mut moment) = (Block::ZERO, Block::ZERO);
-            for (node, link) in chain.links.iter().enumerate().rev() {
-                let below = if node == 0 { Block::ZERO } else { displacement[node - 1] };
-                let force = properties.links[node][0] * (displacement[node] - below);
-                mean[node] = (velocity[node] * (2.0 / part) - base) * link.mass + above - force;
-                moment += force * link.height;
-                above = force;
+    vectorised(
+        #[inline(always)]
+        move || {
+            let (count, part) = (chain.links.len(), step / substeps as f64);
+            let (displacement, velocity) = states[chain.parameters..].split_at_mut(count);
+            let equations = Equations::new(chain, properties, part);
+            // The mean velocities from a unit rotation of the base, and the rotation from a unit moment.
+            let rocking = chain.rocking.map(|_| {
+                let relief = |link: usize| {
+                    chain
+                        .links
+                        .get(link)
+                        .map_or(Block::ZERO, |own| properties.links[link][0] * own.height)
+                };
+                let mut turned: Vec<Block> =
+                    (0..count).map(|node| relief(node) - relief(node + 1)).collect();
+                equations.solve(&mut turned);
+                let feedback = properties.compliance * equations.moment(chain, &turned);
+                (turned, properties.compliance / (-feedback + 1.0))
+            });
+            let mut mean = vec![Block::ZERO; count];
+            for pair in ground.windows(2) {
+                for substep in 0..substeps {
+                    let base =
+                        pair[0] + (pair[1] - pair[0]) * (substep as f64 + 0.5) / substeps as f64;
+                    let (mut above, mut moment) = (Block::ZERO, Block::ZERO);
+                    for (node, link) in chain.links.iter().enumerate().rev() {
+                        let below = if node == 0 { Block::ZERO } else { displacement[node - 1] };
+                        let force = properties.links[node][0] * (displacement[node] - below);
+                        mean[node] =
+                            (velocity[node] * (2.0 / part) - base) * link.mass + above - force;
+                        moment += force * link.height;
+                        above = force;
+                    }
+                    equations.solve(&mut mean);
+                    if let Some((turned, compliance)) = &rocking {
+                        let rotation = *compliance * (moment + equations.moment(chain, &mean));
+                        mean.iter_mut()
+                            .zip(turned)
+                            .for_each(|(mean, turned)| *mean += *turned * rotation);
+                    }
+                    for node in 0..count {
+                        displacement[node] += mean[node] * part;
+                        velocity[node] = mean[node] * 2.0 - velocity[node];
+                    }
+                }
             }
-            equations.solve(&mut mean);
-            if let Some((turned, compliance)) = &rocking {
-                let rotation = *compliance * (moment + equations.moment(chain, &mean));
-                mean.iter_mut().zip(turned).for_each(|(mean, turned)| *mean += *turned * rotation);
-            }
-            for node in 0..count {
-                displacement[node] += mean[node] * part;
-                velocity[node] = mean[node] * 2.0 - velocity[node];
-            }
-        }
-    }
+        },
+    )
 }

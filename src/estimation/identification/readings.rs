@@ -203,6 +203,7 @@ pub fn spans(nodes: &[usize]) -> impl Iterator<Item = Range<usize>> + '_ {
 }
 
 /// The motion of a span's top less that of its bottom, from the motion of each mass relative to the base.
+#[inline(always)]
 pub fn across<T: std::ops::Sub<Output = T>>(span: &Range<usize>, motion: impl Fn(usize) -> T) -> T {
     let top = motion(span.end - 1);
     if span.start == 0 { top } else { top - motion(span.start - 1) }

@@ -7,11 +7,11 @@ use super::gauges::drowned;
 use super::reconstruction::Nominal;
 use super::{ensure_room, peaks, story_shears};
 use crate::estimation::{Estimate, Histories, Layout, Problem};
+use crate::lanes::vectorised;
 use crate::outcome::{Failure, Warning};
 use crate::records::Motion;
 use crate::schema::{Dimension, Field, Fields, Kind};
 use crate::signal::Butterworth;
-use multiversion::multiversion;
 use nalgebra::DMatrix;
 use std::f64::consts::TAU;
 
@@ -131,24 +131,28 @@ pub fn apply(matrix: &DMatrix<f64>, signals: &[impl AsRef<[f64]>]) -> Vec<Vec<f6
     combine(matrix, &signals.iter().map(AsRef::as_ref).collect::<Vec<_>>())
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 fn combine(matrix: &DMatrix<f64>, signals: &[&[f64]]) -> Vec<Vec<f64>> {
-    /// So few samples of every signal stay in the cache.
-    const BLOCK: usize = 128;
-    let samples = signals.first().map_or(0, |signal| signal.len());
-    let mut sums: Vec<_> = (0..matrix.nrows()).map(|_| vec![0.0; samples]).collect();
-    for start in (0..samples).step_by(BLOCK) {
-        let block = start..samples.min(start + BLOCK);
-        for (row, sum) in sums.iter_mut().enumerate() {
-            for (column, signal) in signals.iter().enumerate() {
-                let weight = matrix[(row, column)];
-                if weight != 0.0 {
-                    add_scaled(&mut sum[block.clone()], weight, &signal[block.clone()]);
+    vectorised(
+        #[inline(always)]
+        move || {
+            /// So few samples of every signal stay in the cache.
+            const BLOCK: usize = 128;
+            let samples = signals.first().map_or(0, |signal| signal.len());
+            let mut sums: Vec<_> = (0..matrix.nrows()).map(|_| vec![0.0; samples]).collect();
+            for start in (0..samples).step_by(BLOCK) {
+                let block = start..samples.min(start + BLOCK);
+                for (row, sum) in sums.iter_mut().enumerate() {
+                    for (column, signal) in signals.iter().enumerate() {
+                        let weight = matrix[(row, column)];
+                        if weight != 0.0 {
+                            add_scaled(&mut sum[block.clone()], weight, &signal[block.clone()]);
+                        }
+                    }
                 }
             }
-        }
-    }
-    sums
+            sums
+        },
+    )
 }
 
 /// The response that `basis` gives from the sensors.

@@ -2,7 +2,6 @@
 
 mod population;
 mod swarm;
-mod trajectory;
 
 use super::identification::{
     Noise, Readings, anchored_histories, band_remark, building_readings, needs_base_and_upper,
@@ -10,6 +9,7 @@ use super::identification::{
 };
 use super::linear::peaks;
 use super::{Estimate, Layout, Method, Problem, Sample};
+use crate::dynamics::copies::{Copies, Row};
 use crate::outcome::{Failure, Warning};
 use crate::probability::{
     Draws, Summary, effective_samples, normalize_log_weights, standard_normal,
@@ -19,8 +19,7 @@ use population::Population;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use swarm::{Proposal, Swarm};
-use trajectory::{Row, Trajectory};
+use swarm::{MOTION, Proposal, Swarm};
 
 pub static METHOD: Method = Method {
     signature: Signature::new(
@@ -77,7 +76,7 @@ pub static METHOD: Method = Method {
 const MOST_STORY_COPIES: usize = 1_000_000;
 /// Filters times stories times instants: each takes 16 bytes.
 const MOST_HISTORY: usize = 40_000_000;
-/// Spring forces in a run: about ten minutes' work.
+/// Spring forces in a run: some minutes' work.
 const MOST_WORK: f64 = 3e10;
 /// The least number of models that stand for the declared uncertainty in a filter's walk.
 const LEAST_POPULATION: usize = 100;
@@ -201,18 +200,15 @@ impl Run<'_> {
             &problem.structure.variables(),
             count.max(LEAST_POPULATION),
         );
-        let population = Population::new(problem, &draws);
-        let start = |member: &Vec<f64>| {
-            Trajectory::new(population.body(member.clone()), population.law.memory, step)
-        };
-        let particles: Vec<Trajectory> = population.members[..count].iter().map(start).collect();
-        let substeps: usize = particles.iter().map(Trajectory::substeps).sum();
-        if (substeps * filters * problem.heights.len()) as f64 * readings.ground.len() as f64
+        let mut population = Population::new(problem, &draws);
+        let particles = population.start(count, step);
+        if (particles.substeps() * filters * problem.heights.len()) as f64
+            * readings.ground.len() as f64
             > MOST_WORK
         {
             return Err(too_large("time"));
         }
-        let mut swarm = Swarm::new(particles, options.number("threshold").unwrap_or(0.0));
+        let mut swarm = Swarm::new(particles, count, options.number("threshold").unwrap_or(0.0));
         let (mut stream, mut noise) = (problem.sampler.stream(&purpose, 0), Noise::new(readings));
         let between_walks = INSTANTS_BETWEEN_WALKS as f64 * readings.interval();
         let renewed =
@@ -222,39 +218,35 @@ impl Run<'_> {
         let mut log_effective = 0.0;
         for instant in 0..readings.instants() {
             let proposals = self.proposals(&swarm, &mut noise, instant);
-            log_effective += libm::log(
-                swarm.assimilate(&proposals, &mut stream).ok_or_else(|| self.lost(instant))?,
-            );
-            for (series, row) in series.iter_mut().zip([Row::Displacement, Row::Acceleration]) {
-                series
-                    .iter_mut()
-                    .zip(swarm.mean(|particle| particle.row(row)))
-                    .for_each(|(floor, mean)| floor.push(mean));
+            let effective = swarm.weigh(&proposals).ok_or_else(|| self.lost(instant))?;
+            log_effective += libm::log(effective);
+            let acceleration = swarm.mean(Row::Acceleration);
+            swarm.resample(effective, &mut stream);
+            swarm.draw(&proposals, &mut stream);
+            for (series, means) in
+                series.iter_mut().zip([swarm.mean(Row::Displacement), acceleration])
+            {
+                series.iter_mut().zip(means).for_each(|(floor, mean)| floor.push(mean));
             }
-            for particle in &mut swarm.particles {
-                if instant % INSTANTS_BETWEEN_WALKS == INSTANTS_BETWEEN_WALKS - 1 {
-                    particle.take_body(
-                        population.walk(&particle.body, renewed, walk, &mut stream),
-                        step,
-                    );
-                }
-                particle.note_motion(readings.ground_velocity[instant]);
-                particle.advance(readings.ground_after(instant), step);
+            if instant % INSTANTS_BETWEEN_WALKS == INSTANTS_BETWEEN_WALKS - 1 {
+                population.walk(&mut swarm, renewed, walk, &mut stream);
             }
+            swarm
+                .particles
+                .advance(readings.ground_after(instant), readings.ground_velocity[instant]);
             let done = self.done.fetch_add(1, Ordering::Relaxed) + 1;
             if done.is_multiple_of(INSTANTS_BETWEEN_REPORTS) {
                 (problem.progress)(done as f64 / (readings.instants() * filters) as f64);
             }
         }
-        let alive =
-            || swarm.particles.iter().zip(&swarm.weights).filter(|(_, weight)| **weight > 0.0);
-        let sample = |(particle, weight): (&Trajectory, &f64)| {
-            self.sample(particle, weight / filters as f64)
+        let alive = || swarm.weights().iter().enumerate().filter(|(_, weight)| **weight > 0.0);
+        let sample = |(particle, weight): (usize, &f64)| {
+            self.sample(&swarm.particles, particle, weight / filters as f64)
         };
         Ok(Outcome {
             samples: alive().map(sample).collect(),
             scores: alive()
-                .map(|(particle, _)| population.scores(&particle.body).to_vec())
+                .map(|(particle, _)| population.scores(swarm.origins[particle]).to_vec())
                 .collect(),
             series,
             log_evidence: swarm.log_evidence,
@@ -265,23 +257,16 @@ impl Run<'_> {
 
     /// Also learns the size of the errors, from the swarm's mean prediction: each particle's own holds its
     /// disturbances, which would feed on themselves.
-    fn proposals(
-        &self,
-        swarm: &Swarm<Trajectory>,
-        noise: &mut Noise,
-        instant: usize,
-    ) -> [Proposal; 2] {
+    fn proposals(&self, swarm: &Swarm, noise: &mut Noise, instant: usize) -> [Proposal; 2] {
         let sensors = self.readings.nodes.len();
-        [(0, Row::Displacement), (1, Row::Velocity)].map(|(half, row)| {
+        [0, 1].map(|half| {
             let series = &self.readings.series[half * sensors..][..sensors];
             let read: Vec<f64> = series.iter().map(|series| series[instant]).collect();
             let mut disturbance = noise.disturbance(half == 1, &self.flexibility);
             disturbance.iter_mut().for_each(|variance| *variance *= DISTURBANCE[half]);
             let proposal =
                 Proposal::new(&self.readings.nodes, &read, &disturbance, noise.of(half == 1));
-            for (sensor, surprise) in
-                proposal.surprises(&swarm.mean(|particle| particle.row(row))).enumerate()
-            {
+            for (sensor, surprise) in proposal.surprises(&swarm.mean(MOTION[half])).enumerate() {
                 noise.learn(half * sensors + sensor, instant, surprise);
             }
             proposal
@@ -298,17 +283,18 @@ impl Run<'_> {
         )
     }
 
-    fn sample(&self, particle: &Trajectory, weight: f64) -> Sample {
-        let with_base = |row: Row| [&[0.0], particle.row(row)].concat();
-        let deformations = particle.row(Row::PeakDeformation).iter().zip(self.problem.heights);
+    fn sample(&self, particles: &Copies, particle: usize, weight: f64) -> Sample {
+        let with_base =
+            |row: Row| std::iter::once(0.0).chain(particles.row(particle, row)).collect();
+        let deformations = particles.row(particle, Row::PeakDeformation).zip(self.problem.heights);
         Sample {
             weight,
             drift: deformations.map(|(deformation, height)| deformation / height).collect(),
             displacement: with_base(Row::PeakDisplacement),
             acceleration: with_base(Row::PeakAcceleration),
             velocity: with_base(Row::PeakVelocity),
-            shear: particle.row(Row::PeakShear).to_vec(),
-            stiffness: particle.body.stories.iter().map(|story| story.stiffness).collect(),
+            shear: particles.row(particle, Row::PeakShear).collect(),
+            stiffness: particles.row(particle, Row::Stiffness).collect(),
             ..Sample::default()
         }
     }

@@ -1,52 +1,40 @@
 //! The declared building as a population of models, and the random walk of a particle within it.
 
+use super::swarm::Swarm;
 use crate::dynamics::Model;
-use crate::dynamics::springs::{Law, Spring};
+use crate::dynamics::copies::{Copies, Story};
+use crate::dynamics::springs::{CONSTANTS, Law};
 use crate::estimation::Problem;
 use crate::estimation::identification::Equivalent;
-use crate::probability::{Draws, Stream, standard_normal, uniform};
+use crate::lanes::{LANES, Real, Vector, with_vectors};
+use crate::probability::{Draws, Stream, fill_scores, uniform};
+use rand::Rng;
 
 /// A stiffness may walk this far beyond the population's range, as logarithms: far down, since damage softens.
 const STIFFNESS_MARGINS: [f64; 2] = [-4.0, 1.0];
 
 /// A model's properties in one row, as logarithms where all models have them positive: each story's spring stiffness,
 /// mass, share and law parameters, then the damping, the foundation's compliances and the scores behind them.
-pub type Coordinates = Vec<f64>;
-
-pub struct Story {
-    pub spring: Spring,
-    /// The shear building's story over the spring alone: above 1 where a flexural column helps.
-    pub share: f64,
-    /// N/m, with the share.
-    pub stiffness: f64,
-    /// N·s/m, without the spring's own.
-    pub dashpot: f64,
-    pub height: f64,
-    pub mass: f64,
-}
-
-/// One shear building, ready to be integrated.
-pub struct Body {
-    pub coordinates: Coordinates,
-    pub stories: Vec<Story>,
-    /// 1/s.
-    pub drag: f64,
-    /// Of the foundation in sway, m/N, and in rocking, rad/(N·m); 0 where it is rigid.
-    pub compliance: [f64; 2],
-}
-
-struct Axis {
-    logarithmic: bool,
-    mean: f64,
-    range: [f64; 2],
-}
+/// Zeros fill it up to whole vectors.
+type Coordinates = Vec<[f64; LANES]>;
 
 pub struct Population<'a> {
-    pub members: Vec<Coordinates>,
-    pub law: &'static Law,
-    axes: Vec<Axis>,
+    members: Vec<Coordinates>,
+    /// Those of each particle when they were last set, and room for the next.
+    particles: [Vec<Coordinates>; 2],
+    /// One where a coordinate is a logarithm, and zero elsewhere.
+    logarithmic: Coordinates,
+    mean: Coordinates,
+    range: [Coordinates; 2],
+    law: &'static Law,
     heights: &'a [f64],
-    variables: usize,
+    /// Where the scores lie among the coordinates.
+    scores: std::ops::Range<usize>,
+}
+
+fn coordinates(mut values: Vec<f64>) -> Coordinates {
+    values.resize(values.len().next_multiple_of(LANES), 0.0);
+    values.as_chunks().0.to_vec()
 }
 
 fn properties(model: &Model) -> Vec<f64> {
@@ -70,7 +58,7 @@ impl<'a> Population<'a> {
             row.extend(draws.columns.values().map(|column| column[index]));
             row
         };
-        let mut members: Vec<Coordinates> = (0..draws.count()).map(member).collect();
+        let mut members: Vec<Vec<f64>> = (0..draws.count()).map(member).collect();
         let (stories, variables, length) =
             (problem.heights.len(), draws.columns.len(), members[0].len());
         let axis = |index: usize| {
@@ -84,66 +72,95 @@ impl<'a> Population<'a> {
             let margins = if index < stories { STIFFNESS_MARGINS } else { [0.0; 2] };
             let least = values.clone().fold(f64::INFINITY, f64::min) + margins[0];
             let greatest = values.clone().fold(f64::NEG_INFINITY, f64::max) + margins[1];
-            Axis {
-                logarithmic,
-                mean: values.sum::<f64>() / members.len() as f64,
-                range: [least, greatest],
-            }
+            [f64::from(logarithmic), values.sum::<f64>() / members.len() as f64, least, greatest]
         };
-        let axes = (0..length).map(axis).collect();
+        let axes: Vec<[f64; 4]> = (0..length).map(axis).collect();
+        let [logarithmic, mean, least, greatest] =
+            std::array::from_fn(|part| coordinates(axes.iter().map(|axis| axis[part]).collect()));
         Self {
-            members,
+            members: members.into_iter().map(coordinates).collect(),
+            particles: Default::default(),
+            logarithmic,
+            mean,
+            range: [least, greatest],
             law: problem.structure.springs.law,
-            axes,
             heights: problem.heights,
-            variables,
+            scores: length - variables..length,
         }
     }
 
-    pub fn body(&self, coordinates: Coordinates) -> Body {
-        let value = |index: usize| {
-            if self.axes[index].logarithmic {
-                libm::exp(coordinates[index])
-            } else {
-                coordinates[index]
-            }
-        };
+    /// The first `count` members, at rest. The ground motion's samples are `step` s apart.
+    pub fn start(&mut self, count: usize, step: f64) -> Copies {
+        let mut copies = Copies::new(self.law, self.heights, count, step);
+        let first: Vec<_> =
+            self.members[..count].iter().cycle().take(copies.count()).cloned().collect();
+        self.particles = [first.clone(), first];
+        self.set_properties(&mut copies);
+        copies
+    }
+
+    fn set_properties(&self, copies: &mut Copies) {
         let (count, arguments) = (self.heights.len(), self.law.signature.arguments.len());
-        let [drag, retardation, sway, rocking] =
-            std::array::from_fn(|last| value((3 + arguments) * count + last));
-        let mut parameters = vec![0.0; arguments];
-        let story = |(index, &height): (usize, &f64)| {
-            let [stiffness, mass, share] = std::array::from_fn(|kind| value(kind * count + index));
-            for (argument, parameter) in parameters.iter_mut().enumerate() {
-                *parameter = value((3 + argument) * count + index);
-            }
-            let spring = self.law.spring(stiffness, height, &parameters);
-            let stiffness = stiffness * share;
-            Story { spring, share, stiffness, dashpot: retardation * stiffness, height, mass }
-        };
-        let stories = self.heights.iter().enumerate().map(story).collect();
-        Body { stories, drag, compliance: [sway, rocking], coordinates }
+        let mut values = vec![[0.0; LANES]; self.scores.start.div_ceil(LANES)];
+        for (particle, coordinates) in self.particles[0].iter().enumerate() {
+            with_vectors!(simd => {
+                for ((value, coordinate), logarithmic) in values.iter_mut().zip(coordinates).zip(&self.logarithmic) {
+                    let (plain, logarithmic) = (Vector::load(simd, coordinate), Vector::load(simd, logarithmic));
+                    *value = logarithmic.if_above(plain.like(0.0), plain.exponential(), plain).stored().0;
+                }
+            });
+            let values = values.as_flattened();
+            let [drag, retardation, sway, rocking] =
+                std::array::from_fn(|last| values[(3 + arguments) * count + last]);
+            copies.set_properties(particle, drag, [sway, rocking], |index| {
+                let [stiffness, mass, share] =
+                    std::array::from_fn(|kind| values[kind * count + index]);
+                let mut parameters = [0.0; CONSTANTS];
+                for (argument, parameter) in parameters[..arguments].iter_mut().enumerate() {
+                    *parameter = values[(3 + argument) * count + index];
+                }
+                Story {
+                    stiffness,
+                    parameters,
+                    share,
+                    dashpot: retardation * stiffness * share,
+                    mass,
+                }
+            });
+        }
+        copies.retune();
     }
 
-    /// The standard normal scores of the declared variables, in the order of the draws.
-    pub fn scores<'b>(&self, body: &'b Body) -> &'b [f64] {
-        &body.coordinates[self.axes.len() - self.variables..]
+    /// The standard normal scores of the declared variables, in the order of the draws, for a particle of this origin.
+    pub fn scores(&self, origin: usize) -> &[f64] {
+        &self.particles[0][origin].as_flattened()[self.scores.clone()]
     }
 
-    /// Replaces the share `renewed` of the declared variance by that of a member picked at random, which keeps the
-    /// declared means and correlations, and then moves each stiffness by a logarithmic standard deviation of `walk`.
-    pub fn walk(&self, body: &Body, renewed: f64, walk: f64, stream: &mut Stream) -> Body {
-        let other = &self.members[(uniform(stream) * self.members.len() as f64) as usize];
-        let (kept, taken, common) =
-            ((1.0 - renewed).sqrt(), renewed.sqrt(), standard_normal(stream));
-        let moved = self.axes.iter().enumerate().map(|(index, Axis { mean, range, .. })| {
-            let mut value =
-                mean + kept * (body.coordinates[index] - mean) + taken * (other[index] - mean);
-            if index < self.heights.len() {
-                value += walk * (common + standard_normal(stream));
+    /// Replaces the share `renewed` of each particle's declared variance by that of a member picked at random, which
+    /// keeps the declared means and correlations, and then moves each stiffness by a logarithmic standard deviation
+    /// of `walk`.
+    pub fn walk(&mut self, swarm: &mut Swarm, renewed: f64, walk: f64, stream: &mut Stream) {
+        let (stories, kept, taken) = (self.heights.len(), (1.0 - renewed).sqrt(), renewed.sqrt());
+        let (mut scores, mut steps) = (Vec::new(), vec![[0.0; LANES]; self.mean.len()]);
+        fill_scores(stream.next_u64(), (stories + 1) * swarm.origins.len(), &mut scores);
+        let [before, after] = &mut self.particles;
+        with_vectors!(simd => {
+            for ((moved, &origin), scores) in after.iter_mut().zip(&swarm.origins).zip(scores.chunks_exact(stories + 1)) {
+                let other = &self.members[(uniform(stream) * self.members.len() as f64) as usize];
+                for (step, own) in steps.as_flattened_mut().iter_mut().zip(&scores[1..]) {
+                    *step = walk * (scores[0] + own);
+                }
+                for (part, moved) in moved.iter_mut().enumerate() {
+                    let mean = Vector::load(simd, &self.mean[part]);
+                    let own = (Vector::load(simd, &before[origin][part]) - mean) * kept;
+                    let value = mean + own + (Vector::load(simd, &other[part]) - mean) * taken + Vector::load(simd, &steps[part]);
+                    let (least, greatest) = (Vector::load(simd, &self.range[0][part]), Vector::load(simd, &self.range[1][part]));
+                    *moved = value.max(least).min(greatest).stored().0;
+                }
             }
-            value.max(range[0]).min(range[1])
         });
-        self.body(moved.collect())
+        self.particles.swap(0, 1);
+        swarm.origins.iter_mut().enumerate().for_each(|(particle, origin)| *origin = particle);
+        self.set_properties(&mut swarm.particles);
     }
 }

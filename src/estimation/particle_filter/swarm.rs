@@ -5,16 +5,16 @@
 //! A weight does not depend on the draw, so resampling can come first. And the Markov chain move after it, whose
 //! target is that same distribution, accepts a fresh draw with certainty: every copy draws its own.
 
+use crate::dynamics::copies::{Copies, Row, Rows};
 use crate::estimation::identification::{across, spans};
-use crate::probability::{Stream, effective_samples, normalize_log_weights};
-use crate::probability::{standard_normal, systematic_resample, uniform};
+use crate::lanes::{LANES, Lanes, Real, Simd, Vector, with_vectors};
+use crate::probability::{Stream, fill_scores, systematic_resample, uniform};
+use rand::Rng;
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-pub trait Particle: Clone {
-    /// The floors' displacements, and their velocities.
-    fn motion(&mut self) -> [&mut [f64]; 2];
-}
+/// The halves of the motion.
+pub const MOTION: [Row; 2] = [Row::Displacement, Row::Velocity];
 
 /// How one half of the motion is disturbed and read at one instant.
 pub struct Proposal {
@@ -28,15 +28,21 @@ pub struct Proposal {
 struct Span {
     stories: Range<usize>,
     reading: f64,
-    /// The standard deviation of the reading.
-    noise: f64,
-    /// Of the reading less its prediction.
-    variance: f64,
+    /// What a draw gives back of its disturbances' sum, for each unit of their variance.
+    restraint: f64,
+    /// One over the variance of the reading less its prediction.
+    precision: f64,
 }
 
 impl Span {
-    fn error(&self, motion: &[f64]) -> f64 {
-        self.reading - across(&self.stories, |floor| motion[floor])
+    /// The reading less what a pack predicts of it.
+    #[inline(always)]
+    fn error<S: Simd>(&self, simd: S, pack: &[Rows], row: Row) -> Vector<S> {
+        -across(
+            &self.stories,
+            #[inline(always)]
+            |floor| Vector::load(simd, &pack[floor][row as usize].0),
+        ) + self.reading
     }
 }
 
@@ -45,135 +51,212 @@ impl Proposal {
     pub fn new(nodes: &[usize], readings: &[f64], disturbance: &[f64], noise: &[f64]) -> Self {
         let span = |(stories, (&reading, noise)): (Range<usize>, (&f64, &f64))| {
             let variance = noise + disturbance[stories.clone()].iter().sum::<f64>();
-            Span { stories, reading, noise: noise.sqrt(), variance }
+            let restraint = (variance + (noise * variance).sqrt()).recip();
+            Span { stories, reading, restraint, precision: variance.recip() }
         };
         let spans: Vec<Span> = spans(nodes).zip(readings.iter().zip(noise)).map(span).collect();
         Self {
             disturbance: disturbance.iter().map(|variance| variance.sqrt()).collect(),
-            log_normaliser: spans.iter().map(|span| -0.5 * libm::log(TAU * span.variance)).sum(),
+            log_normaliser: spans.iter().map(|span| 0.5 * libm::log(span.precision / TAU)).sum(),
             spans,
         }
     }
 
     /// Each reading's squared error over its variance.
     pub fn surprises<'a>(&'a self, predicted: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
-        self.spans.iter().map(|span| span.error(predicted) * span.error(predicted) / span.variance)
+        self.spans.iter().map(|span| {
+            let error = span.reading - across(&span.stories, |floor| predicted[floor]);
+            error * error * span.precision
+        })
     }
 
-    fn log_likelihood(&self, predicted: &[f64]) -> f64 {
-        self.log_normaliser - 0.5 * self.surprises(predicted).sum::<f64>()
-    }
-
-    /// A draw from the prior, corrected toward readings that are given noise of their own, is one from the posterior.
-    fn draw(&self, motion: &mut [f64], changes: &mut Vec<f64>, stream: &mut Stream) {
-        changes.clear();
-        changes.extend(self.disturbance.iter().map(|std| std * standard_normal(stream)));
+    /// Makes a draw of the disturbances, one score for each, into one given the readings (Potter's square root).
+    #[inline(always)]
+    fn draw<S: Simd>(
+        &self,
+        simd: S,
+        pack: &mut [Rows],
+        row: Row,
+        scores: &[[f64; LANES]],
+        changes: &mut [Vector<S>],
+    ) {
+        for ((change, score), &std) in changes.iter_mut().zip(scores).zip(&self.disturbance) {
+            *change = Vector::load(simd, score) * std;
+        }
         for span in &self.spans {
-            let changes = &mut changes[span.stories.clone()];
-            let error = span.error(motion) - changes.iter().sum::<f64>()
-                + span.noise * standard_normal(stream);
-            for (change, std) in changes.iter_mut().zip(&self.disturbance[span.stories.clone()]) {
-                *change += std * std / span.variance * error;
+            let mut pull = span.error(simd, pack, row) * span.precision;
+            for &change in &changes[span.stories.clone()] {
+                pull -= change * span.restraint;
+            }
+            for story in span.stories.clone() {
+                changes[story] += pull * (self.disturbance[story] * self.disturbance[story]);
             }
         }
-        let mut moved = 0.0;
-        for (value, change) in motion.iter_mut().zip(changes) {
-            moved += *change;
-            *value += moved;
+        let mut moved = Vector::splat(simd, 0.0);
+        for (rows, &change) in pack.iter_mut().zip(&*changes) {
+            moved += change;
+            rows[row as usize] = (Vector::load(simd, &rows[row as usize].0) + moved).stored();
         }
     }
 }
 
 /// One filter's particles.
-pub struct Swarm<P> {
-    pub particles: Vec<P>,
-    /// They sum to one.
-    pub weights: Vec<f64>,
+pub struct Swarm {
+    pub particles: Copies,
+    /// Whose properties each has, by its number when they were last set.
+    pub origins: Vec<usize>,
     pub log_evidence: f64,
     pub resamplings: usize,
+    /// Without those in lanes to spare, which have no weight.
+    count: usize,
+    /// They sum to one.
+    weights: Vec<[f64; LANES]>,
+    log_weights: Vec<[f64; LANES]>,
     /// The weights' coefficient of variation above which they are resampled.
     threshold: f64,
-    spare: Vec<P>,
+    scores: Vec<f64>,
 }
 
-impl<P: Particle> Swarm<P> {
-    pub fn new(particles: Vec<P>, threshold: f64) -> Self {
-        let weights = vec![1.0 / particles.len() as f64; particles.len()];
-        Self {
-            spare: particles.clone(),
+impl Swarm {
+    pub fn new(particles: Copies, count: usize, threshold: f64) -> Self {
+        let packs = particles.count() / LANES;
+        let mut swarm = Self {
+            origins: (0..particles.count()).collect(),
             particles,
-            weights,
             log_evidence: 0.0,
             resamplings: 0,
+            count,
+            weights: vec![[0.0; LANES]; packs],
+            log_weights: vec![[f64::NEG_INFINITY; LANES]; packs],
             threshold,
-        }
-    }
-
-    /// Takes the particles from their predictions to draws given the readings. Gives the effective number of them
-    /// before resampling, or `None` if none can explain the readings.
-    pub fn assimilate(&mut self, proposals: &[Proposal; 2], stream: &mut Stream) -> Option<f64> {
-        let weigh = |(particle, &weight): (&mut P, &f64)| {
-            let halves = proposals.iter().zip(particle.motion());
-            libm::log(weight)
-                + halves.map(|(proposal, half)| proposal.log_likelihood(half)).sum::<f64>()
+            scores: Vec::new(),
         };
-        let logarithms: Vec<f64> =
-            self.particles.iter_mut().zip(&self.weights).map(weigh).collect();
-        self.weights = normalize_log_weights(&logarithms)?;
-        let best =
-            (0..logarithms.len()).max_by(|&a, &b| self.weights[a].total_cmp(&self.weights[b]))?;
-        self.log_evidence += logarithms[best] - libm::log(self.weights[best]);
-        let (count, effective) =
-            (self.particles.len(), effective_samples(self.weights.iter().copied()));
-        // The weights' squared coefficient of variation is the count over the effective count, less one.
-        if count as f64 / effective - 1.0 > self.threshold * self.threshold {
-            for (copy, chosen) in self.spare.iter_mut().zip(systematic_resample(
-                &self.weights,
-                count,
-                uniform(stream),
-            )) {
-                copy.clone_from(&self.particles[chosen]);
-            }
-            std::mem::swap(&mut self.particles, &mut self.spare);
-            self.weights.fill(1.0 / count as f64);
-            self.resamplings += 1;
-        }
-        let mut changes = Vec::new();
-        for particle in &mut self.particles {
-            proposals
-                .iter()
-                .zip(particle.motion())
-                .for_each(|(proposal, half)| proposal.draw(half, &mut changes, stream));
-        }
-        Some(effective)
+        swarm.level_weights();
+        swarm
     }
 
-    /// The weighted mean of some numbers of each particle.
-    pub fn mean(&self, values: impl Fn(&P) -> &[f64]) -> Vec<f64> {
-        let mut mean = vec![0.0; values(&self.particles[0]).len()];
-        let alive = self.particles.iter().zip(&self.weights).filter(|(_, weight)| **weight > 0.0);
-        for (particle, weight) in alive {
-            mean.iter_mut().zip(values(particle)).for_each(|(mean, value)| *mean += weight * value);
-        }
-        mean
+    pub fn weights(&self) -> &[f64] {
+        &self.weights.as_flattened()[..self.count]
     }
+
+    fn level_weights(&mut self) {
+        let weight = 1.0 / self.count as f64;
+        self.weights.as_flattened_mut()[..self.count].fill(weight);
+        self.log_weights.as_flattened_mut()[..self.count].fill(libm::log(weight));
+    }
+
+    /// Weighs the particles by their predictions. Gives their effective number, or `None` if none can explain the
+    /// readings.
+    pub fn weigh(&mut self, proposals: &[Proposal; 2]) -> Option<f64> {
+        with_vectors!(simd => {
+            let impossible = Vector::splat(simd, f64::NEG_INFINITY);
+            let mut best = impossible;
+            for (pack, stored) in self.particles.packs().zip(&mut self.log_weights) {
+                let mut logarithm = Vector::load(simd, stored);
+                for (proposal, row) in proposals.iter().zip(MOTION) {
+                    for span in &proposal.spans {
+                        let error = span.error(simd, pack, row);
+                        logarithm -= error * error * (0.5 * span.precision);
+                    }
+                }
+                // A particle whose motion is NaN has no weight.
+                let logarithm = logarithm.if_above(impossible, logarithm, impossible);
+                (best, *stored) = (best.max(logarithm), logarithm.stored().0);
+            }
+            let best = Some(best.stored().0.into_iter().fold(f64::NEG_INFINITY, f64::max)).filter(|best| best.is_finite())?;
+            let [mut total, mut squares] = [impossible.like(0.0); 2];
+            for (stored, logarithm) in self.weights.iter_mut().zip(&self.log_weights) {
+                let weight = (Vector::load(simd, logarithm) - best).exponential();
+                (total, squares, *stored) = (total + weight, squares + weight * weight, weight.stored().0);
+            }
+            let (total, squares) = (sum(total.stored()), sum(squares.stored()));
+            let (scale, log_total) = (total.recip(), best + libm::log(total));
+            self.weights.as_flattened_mut().iter_mut().for_each(|weight| *weight *= scale);
+            self.log_weights.as_flattened_mut().iter_mut().for_each(|logarithm| *logarithm -= log_total);
+            self.log_evidence += log_total + proposals[0].log_normaliser + proposals[1].log_normaliser;
+            Some(total * total / squares)
+        })
+    }
+
+    /// Resamples if so few particles are `effective`.
+    pub fn resample(&mut self, effective: f64, stream: &mut Stream) {
+        // The weights' squared coefficient of variation is the count over the effective count, less one.
+        if self.count as f64 / effective - 1.0 <= self.threshold * self.threshold {
+            return;
+        }
+        let chosen = systematic_resample(self.weights(), self.count, uniform(stream));
+        let originals = leave_survivors(&chosen, self.origins.len());
+        self.particles.resample(&originals);
+        self.origins = originals.iter().map(|&original| self.origins[original]).collect();
+        self.level_weights();
+        self.resamplings += 1;
+    }
+
+    /// Takes the particles from their predictions to draws given the readings.
+    pub fn draw(&mut self, proposals: &[Proposal; 2], stream: &mut Stream) {
+        let (each, seed) = (self.particles.stories(), stream.next_u64());
+        fill_scores(seed, 2 * each * self.particles.count(), &mut self.scores);
+        with_vectors!(simd => {
+            let mut changes = vec![Vector::splat(simd, 0.0); self.particles.stories()];
+            for (pack, scores) in self.particles.packs_mut().zip(self.scores.as_chunks().0.chunks_exact(2 * each)) {
+                for half in 0..2 {
+                    proposals[half].draw(simd, pack, MOTION[half], &scores[half * each..][..each], &mut changes);
+                }
+            }
+        })
+    }
+
+    /// The weighted mean at each story.
+    pub fn mean(&self, row: Row) -> Vec<f64> {
+        with_vectors!(simd => {
+            let zero = Vector::splat(simd, 0.0);
+            let mut means = vec![zero; self.particles.stories()];
+            for (pack, weights) in self.particles.packs().zip(&self.weights) {
+                let weight = Vector::load(simd, weights);
+                for (mean, rows) in means.iter_mut().zip(pack) {
+                    *mean += weight.if_above(zero, weight * Vector::load(simd, &rows[row as usize].0), zero);
+                }
+            }
+            means.iter().map(|mean| sum(mean.stored())).collect()
+        })
+    }
+}
+
+/// The `chosen`, which are in rising order, arranged so that each stays where it is and its further copies take the
+/// places of those that were not chosen. Places to spare get the last.
+fn leave_survivors(chosen: &[usize], places: usize) -> Vec<usize> {
+    let (mut survives, mut further) = (vec![false; chosen.len()], vec![0; chosen.len()]);
+    let (mut count, mut last) = (0, usize::MAX);
+    for &original in chosen {
+        (survives[original], further[count]) = (true, original);
+        count += usize::from(original == last);
+        last = original;
+    }
+    let (mut originals, mut next) = (vec![last; places], 0);
+    for (place, (original, survives)) in originals.iter_mut().zip(survives).enumerate() {
+        *original = std::hint::select_unpredictable(survives, place, further[next]);
+        next += usize::from(!survives);
+    }
+    originals
+}
+
+/// In the order of the lanes, on every processor.
+fn sum(lanes: Lanes<LANES>) -> f64 {
+    lanes.0.iter().sum()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::dynamics::springs::linear;
     use crate::probability::{Sampler, Scheme};
     use nalgebra::{Matrix2, Matrix2x4, Matrix4, Vector2, Vector4};
 
     /// Two floors' displacements, then their velocities.
-    #[derive(Clone)]
-    struct Floors(Vector4<f64>);
-
-    impl Particle for Floors {
-        fn motion(&mut self) -> [&mut [f64]; 2] {
-            let (displacement, velocity) = self.0.as_mut_slice().split_at_mut(2);
-            [displacement, velocity]
-        }
+    fn state(swarm: &Swarm, particle: usize) -> Vector4<f64> {
+        Vector4::from_iterator(
+            MOTION.into_iter().flat_map(|row| swarm.particles.row(particle, row)),
+        )
     }
 
     /// The errors of a swarm against the Kalman filter, which is exact here: in the means over their standard
@@ -193,7 +276,8 @@ mod tests {
         }
         let read = Matrix2x4::new(0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0);
         let mut stream = Sampler { seed, scheme: Scheme::MonteCarlo }.stream("test", 0);
-        let mut swarm = Swarm::new(vec![Floors(Vector4::zeros()); particles], 0.7);
+        let mut swarm =
+            Swarm::new(Copies::new(&linear::LAW, &[1.0; 2], particles, 1.0), particles, 0.7);
         let (mut mean, mut covariance, mut log_evidence) =
             (Vector4::zeros(), Matrix4::zeros(), 0.0);
         for instant in 0..30 {
@@ -208,23 +292,48 @@ mod tests {
                 + libm::log(TAU * spread.determinant().sqrt());
             (mean, covariance) = (mean + gain * error, covariance - gain * read * covariance);
 
-            swarm.particles.iter_mut().for_each(|floors| floors.0 = transition * floors.0);
+            let next: Vec<_> =
+                (0..particles).map(|particle| transition * state(&swarm, particle)).collect();
+            for (pack, next) in swarm.particles.packs_mut().zip(next.chunks(LANES)) {
+                for (lane, index) in
+                    (0..next.len()).flat_map(|lane| (0..4).map(move |index| (lane, index)))
+                {
+                    pack[index % 2][MOTION[index / 2] as usize].0[lane] = next[lane][index];
+                }
+            }
             let proposals =
                 [0, 1].map(|half| Proposal::new(&[1], &[reading[half]], &disturbance, &noise));
-            swarm.assimilate(&proposals, &mut stream).unwrap();
+            let effective = swarm.weigh(&proposals).unwrap();
+            swarm.resample(effective, &mut stream);
+            swarm.draw(&proposals, &mut stream);
         }
         assert!(swarm.resamplings > 3);
-        let found = swarm.mean(|floors| floors.0.as_slice());
+        let found = MOTION.map(|row| swarm.mean(row)).concat();
         let mut worst = [0.0, 0.0, (swarm.log_evidence - log_evidence).abs()];
-        for state in 0..4 {
-            let offsets = swarm.particles.iter().map(|floors| floors.0[state] - found[state]);
+        for index in 0..4 {
+            let offsets =
+                (0..particles).map(|particle| state(&swarm, particle)[index] - found[index]);
             let variance: f64 =
-                offsets.zip(&swarm.weights).map(|(offset, weight)| weight * offset * offset).sum();
-            let exact = covariance[(state, state)];
-            worst[0] = worst[0].max((found[state] - mean[state]).abs() / exact.sqrt());
+                offsets.zip(swarm.weights()).map(|(offset, weight)| weight * offset * offset).sum();
+            let exact = covariance[(index, index)];
+            worst[0] = worst[0].max((found[index] - mean[index]).abs() / exact.sqrt());
             worst[1] = worst[1].max((variance / exact - 1.0).abs());
         }
         worst
+    }
+
+    #[test]
+    fn survivors_stay_in_place_and_their_copies_fill_the_gaps() {
+        let originals = leave_survivors(&[1, 1, 1, 4, 8, 8, 8, 8, 9, 9], 16);
+        assert_eq!(originals[..11], [1, 1, 1, 8, 4, 8, 8, 9, 8, 9, 9]);
+        let mut copies = Copies::new(&linear::LAW, &[1.0], 10, 1.0);
+        for (pack, stories) in copies.packs_mut().enumerate() {
+            stories[0][Row::PeakShear as usize] =
+                Lanes::from_fn(|lane| (pack * LANES + lane) as f64);
+        }
+        copies.resample(&originals);
+        let found = (0..16).flat_map(|copy| copies.row(copy, Row::PeakShear));
+        assert_eq!(found.map(|number| number as usize).collect::<Vec<_>>(), originals);
     }
 
     #[test]
@@ -233,7 +342,7 @@ mod tests {
             let runs = [1, 2, 3, 4].map(|seed| errors(particles, seed));
             [0, 1, 2].map(|kind| runs.iter().map(|run| run[kind]).sum::<f64>() / 4.0)
         };
-        let (few, many) = (averaged(200), averaged(20_000));
+        let (few, many) = (averaged(201), averaged(20_001));
         // A hundred times the particles should leave a tenth of the error.
         assert!(few.iter().zip(many).all(|(few, many)| many < few / 3.0), "{few:?} {many:?}");
         assert!(many[0] < 0.03 && many[1] < 0.04 && many[2] < 0.1, "{many:?}");

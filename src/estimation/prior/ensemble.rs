@@ -1,6 +1,6 @@
 //! Equally likely models of the declared building, each run through the base record.
 
-use crate::dynamics::ensemble::{self, LANES};
+use crate::dynamics::ensemble::{self, TOGETHER};
 use crate::dynamics::{Model, Peaks, Request, Response, Shaking};
 use crate::estimation::linear::story_shears;
 use crate::estimation::{
@@ -10,7 +10,6 @@ use crate::ir::building::{Responses, Structure};
 use crate::outcome::{Failure, Warning};
 use crate::probability::Draws;
 use crate::schema::{Field, Fields, Kind};
-use crate::signal::peak;
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;
@@ -36,7 +35,7 @@ const MOST_OWN_GROWTHS: usize = 25_000;
 /// The more models are handed over together, the better they sort by step; but the threads need enough jobs.
 const MOST_TOGETHER: usize = 256;
 const LEAST_JOBS: usize = 16;
-/// Levels times samples of history that one thread holds at once.
+/// The numbers of history that one thread holds at once.
 const MOST_HISTORY: usize = 8_000_000;
 const NOTABLE_COLLAPSE: f64 = 0.001;
 
@@ -107,9 +106,7 @@ impl Ensemble {
             (MOST_WORK / ((stories + MEMBER_WORK * members(structure)) * length) as f64) as usize;
         let together = match structure.frame {
             Some(_) => 1,
-            // Histories take too much memory to hold many at once.
-            None if !levels.is_empty() => (MOST_HISTORY / (levels.len() * length)).clamp(1, LANES),
-            None => (count / LEAST_JOBS).clamp(1, MOST_TOGETHER).next_multiple_of(LANES),
+            None => (count / LEAST_JOBS).clamp(1, MOST_TOGETHER).next_multiple_of(TOGETHER),
         };
         if count > most {
             return Err(Failure::new(
@@ -123,16 +120,29 @@ impl Ensemble {
         let (checkpoints, band_pass) = (checkpoint_ends(length), problem.observations.band_pass());
         let done = AtomicUsize::new(0);
         let batch = |first: usize| {
-            let request = Request { checkpoints: &checkpoints, levels };
-            let responses = respond(problem, &draws, first..count.min(first + together), request)?;
+            let rows = first..count.min(first + together);
+            let run = |levels| {
+                let request = Request {
+                    checkpoints: &checkpoints,
+                    sensors: Some((levels, &band_pass)),
+                    levels: &[],
+                };
+                respond(problem, &draws, rows.clone(), request)
+            };
+            // Many sensors of a very long record are read in several runs.
+            let mut groups = levels.chunks((MOST_HISTORY / (TOGETHER * length)).max(1));
+            let mut responses = run(groups.next().unwrap_or_default())?;
+            for levels in groups {
+                responses
+                    .iter_mut()
+                    .zip(run(levels)?)
+                    .for_each(|(all, more)| all.readings.extend(more.readings));
+            }
             let shared = (count * stories > MOST_OWN_GROWTHS).then(|| growth(&responses));
             let outcome = |response: Response| {
-                let reading =
-                    |&level: &usize| peak(&band_pass.as_recorded(&response.displacement[level]));
                 let growth =
                     shared.clone().unwrap_or_else(|| growth(std::slice::from_ref(&response)));
-                let readings: Vec<f64> = levels.iter().map(reading).collect();
-                (sample(response.peaks, 1.0 / count as f64, Some(growth)), readings)
+                (sample(response.peaks, 1.0 / count as f64, Some(growth)), response.readings)
             };
             let outcomes: Vec<_> = responses.into_iter().map(outcome).collect();
             let finished = done.fetch_add(outcomes.len(), Ordering::Relaxed) + outcomes.len();
@@ -192,7 +202,7 @@ impl Ensemble {
     /// Those of the most typical model.
     fn histories(&self, problem: &Problem) -> Result<Histories, Failure> {
         let (typical, levels) = (self.typical(), Vec::from_iter(0..=problem.heights.len()));
-        let request = Request { checkpoints: &[], levels: &levels };
+        let request = Request { levels: &levels, ..Request::default() };
         let Response { displacement, acceleration, .. } =
             respond(problem, &self.draws, typical..typical + 1, request)?.swap_remove(0);
         let mass =

@@ -1,7 +1,7 @@
 //! Simulated earthquakes in buildings like the declared one, made before any real one comes.
 
 use super::{Layout, signature};
-use crate::dynamics::ensemble::{self, LANES};
+use crate::dynamics::ensemble;
 use crate::dynamics::{Column, Model, Peaks, Request, Response, Shaking};
 use crate::estimation::linear::ground::{GroundFilter, KanaiTajimi};
 use crate::ir::building::Structure;
@@ -13,7 +13,8 @@ use rayon::prelude::*;
 use std::f64::consts::TAU;
 
 const PURPOSE: &str = "live interpolation";
-/// Each shakes [`LANES`] buildings.
+const BUILDINGS: usize = 16;
+/// Each shakes that many buildings.
 const MOTIONS: usize = 24;
 /// The mean drift ratios that the weakest and the strongest motion would give an elastic building.
 const DRIFTS: (f64, f64) = (0.001, 0.025);
@@ -44,7 +45,7 @@ pub fn simulate(
     let period = layout.model.periods()[0];
     let step = (period / SAMPLES_PER_PERIOD).clamp(0.005, 0.05);
     let samples = ((PERIODS * period / step) as usize).clamp(600, 1500);
-    let draws = sampler.draws(PURPOSE, &structure.variables(), MOTIONS * LANES);
+    let draws = sampler.draws(PURPOSE, &structure.variables(), MOTIONS * BUILDINGS);
     let (heights, filter) = (&layout.model.heights, Butterworth::high_pass(low_corner, step));
     let levels: Vec<usize> = (0..=heights.len()).collect();
     let batch = |motion: usize| {
@@ -52,11 +53,11 @@ pub fn simulate(
         let drift = DRIFTS.0 * libm::pow(DRIFTS.1 / DRIFTS.0, motion as f64 / (MOTIONS - 1) as f64);
         let sway = drift * heights.iter().sum::<f64>();
         let ground = ground(step, samples, (period, sway), stream);
-        let declared = |lane| structure.realize(heights, &draws.row(motion * LANES + lane));
+        let declared = |index| structure.realize(heights, &draws.row(motion * BUILDINGS + index));
         let models: Vec<Model> =
-            (0..LANES).map(|lane| doubted(declared(lane), structure, stream)).collect();
+            (0..BUILDINGS).map(|index| doubted(declared(index), structure, stream)).collect();
         let shaking = Shaking { step, acceleration: &ground, velocity: &[] };
-        let request = Request { checkpoints: &[], levels: &levels };
+        let request = Request { levels: &levels, ..Request::default() };
         let responses = ensemble::respond(&models, shaking, request)?.into_iter();
         let standing = responses.filter(|response| !response.peaks.collapsed);
         Ok(standing.map(|response| case(layout, response, &filter, uniform(stream))).collect())

@@ -90,7 +90,16 @@ impl Row {
                 .filter(|c| !c.is_whitespace() && !"-_".contains(*c))
                 .flat_map(char::to_lowercase)
         }
-        self.cells.iter().position(|cell| letters(cell).eq(letters(heading)))
+        let wanted: Vec<char> = letters(heading).collect();
+        // Most cells differ in their last letter, which is quick to see.
+        let last = heading.bytes().last().filter(u8::is_ascii_alphanumeric);
+        let may_match = |cell: &str| {
+            let own = cell.bytes().last().filter(u8::is_ascii_alphanumeric);
+            own.zip(last).is_none_or(|(own, last)| own.eq_ignore_ascii_case(&last))
+        };
+        self.cells
+            .iter()
+            .position(|cell| may_match(cell) && letters(cell).eq(wanted.iter().copied()))
     }
 }
 
@@ -101,6 +110,10 @@ fn is_remark(line: &str) -> bool {
 
 /// The first line end that is not within a quoted cell.
 fn row_end(text: &str, dialect: Dialect) -> Option<usize> {
+    let line = text.split('\n').next().unwrap_or(text);
+    if !line.contains('"') {
+        return Some(line.len());
+    }
     let (mut at, mut opens_cell) = (0, !is_remark(text));
     while let Some(character) = text[at..].chars().next().filter(|c| *c != '\n') {
         if character == '"' && opens_cell {

@@ -43,7 +43,8 @@ fn the_reference_case_matches_pelicun_in_total_and_by_component() {
             &format!("/by_component/{}", component["name"].as_str().unwrap()),
         );
     }
-    assert_eq!(report, folder.rtle(&["run", "scenario.rtle", "--json", "--threads", "1"]).json());
+    let plainest = ["run", "scenario.rtle", "--json", "--threads", "1", "--vectors", "sse2"];
+    assert_eq!(report, folder.rtle(&plainest).json());
 }
 
 #[test]

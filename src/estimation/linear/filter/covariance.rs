@@ -3,8 +3,8 @@
 use super::{Filter, Pass};
 use crate::estimation::linear::algebra::{Sparse, add_outer, add_scaled, multiply};
 use crate::estimation::linear::system::System;
+use crate::lanes::vectorised;
 use crate::signal::dot;
-use multiversion::multiversion;
 use nalgebra::DMatrix;
 
 /// The gains have settled when no variance changes by a greater share than this in a step.
@@ -78,19 +78,25 @@ impl<'a> Recursion<'a> {
 }
 
 /// Predicts and updates the covariance, and appends the step's gains.
-#[multiversion(targets("x86_64+avx2"))]
 fn advance(recursion: &mut Recursion, step: usize, gains: &mut Vec<f64>) {
-    let (system, covariance) = (recursion.system, recursion.covariance.as_mut_slice());
-    recursion.transition.transform(covariance, &mut recursion.scratch);
-    add_scaled(covariance, system.envelope_at(step), recursion.process.as_slice());
-    let spread = &mut recursion.scratch[..system.states()];
-    for (row, noise) in recursion.rows.as_slice().chunks_exact(spread.len()).zip(&system.noise) {
-        multiply(covariance, row, spread);
-        let variance = dot(row, spread).max(0.0) + noise;
-        let precision = if variance > 0.0 { variance.recip() } else { 0.0 };
-        add_outer(covariance, -precision, spread, spread);
-        gains.extend(spread.iter().map(|spread| spread * precision).chain([precision]));
-    }
+    vectorised(
+        #[inline(always)]
+        move || {
+            let (system, covariance) = (recursion.system, recursion.covariance.as_mut_slice());
+            recursion.transition.transform(covariance, &mut recursion.scratch);
+            add_scaled(covariance, system.envelope_at(step), recursion.process.as_slice());
+            let spread = &mut recursion.scratch[..system.states()];
+            for (row, noise) in
+                recursion.rows.as_slice().chunks_exact(spread.len()).zip(&system.noise)
+            {
+                multiply(covariance, row, spread);
+                let variance = dot(row, spread).max(0.0) + noise;
+                let precision = if variance > 0.0 { variance.recip() } else { 0.0 };
+                add_outer(covariance, -precision, spread, spread);
+                gains.extend(spread.iter().map(|spread| spread * precision).chain([precision]));
+            }
+        },
+    )
 }
 
 impl Filter {

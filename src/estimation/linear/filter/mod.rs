@@ -10,10 +10,10 @@ mod tests;
 
 use super::algebra::{Sparse, add_scaled, multiply};
 use super::system::System;
+use crate::lanes::vectorised;
 use crate::probability::{Stream, standard_normal};
 use crate::signal::dot;
 use covariance::Gains;
-use multiversion::multiversion;
 use nalgebra::DMatrix;
 
 /// Which readings an estimate rests on.
@@ -146,50 +146,64 @@ impl Filter {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 fn forward(filter: &Filter, readings: &Readings, visit: &mut dyn FnMut(&State)) {
-    let (mut state, count) = (filter.start(), filter.system.noise.len());
-    for (step, &control) in readings.control.iter().enumerate() {
-        filter.advance(&mut state, control, &readings.values[step * count..][..count]);
-        visit(&state);
-    }
+    vectorised(
+        #[inline(always)]
+        move || {
+            let (mut state, count) = (filter.start(), filter.system.noise.len());
+            for (step, &control) in readings.control.iter().enumerate() {
+                filter.advance(&mut state, control, &readings.values[step * count..][..count]);
+                visit(&state);
+            }
+        },
+    )
 }
 
 /// The smoother in Bryson and Frazier's form: a backward pass finds the likeliest disturbances, and the
 /// system is run again under them. No covariance is stored.
-#[multiversion(targets("x86_64+avx2"))]
 fn smooth(filter: &Filter, readings: &Readings, visit: &mut dyn FnMut(&[f64])) {
-    let system = &filter.system;
-    let (steps, count, sources) =
-        (readings.control.len(), system.noise.len(), system.mixing.nrows());
-    let mut surprises = Vec::with_capacity(steps * count);
-    forward(filter, readings, &mut |state| surprises.extend_from_slice(&state.surprises));
+    vectorised(
+        #[inline(always)]
+        move || {
+            let system = &filter.system;
+            let (steps, count, sources) =
+                (readings.control.len(), system.noise.len(), system.mixing.nrows());
+            let mut surprises = Vec::with_capacity(steps * count);
+            forward(filter, readings, &mut |state| surprises.extend_from_slice(&state.surprises));
 
-    let backward = Sparse::new(&system.transition.transpose());
-    let onto_sources = Sparse::new(&system.disturbance.transpose());
-    let mut pulls = vec![0.0; steps * sources];
-    let mut state = filter.start();
-    let State { mean: adjoint, scratch, .. } = &mut state;
-    for step in (0..steps).rev() {
-        let updates = filter.rows().zip(filter.gains.at(step));
-        for ((row, (gain, _)), surprise) in updates.zip(&surprises[step * count..][..count]).rev() {
-            let factor = surprise - dot(gain, adjoint);
-            add_scaled(adjoint, factor, row);
-        }
-        onto_sources.multiply(adjoint, &mut pulls[step * sources..][..sources]);
-        backward.multiply(adjoint, scratch);
-        std::mem::swap(adjoint, scratch);
-    }
+            let backward = Sparse::new(&system.transition.transpose());
+            let onto_sources = Sparse::new(&system.disturbance.transpose());
+            let mut pulls = vec![0.0; steps * sources];
+            let mut state = filter.start();
+            let State { mean: adjoint, scratch, .. } = &mut state;
+            for step in (0..steps).rev() {
+                let updates = filter.rows().zip(filter.gains.at(step));
+                for ((row, (gain, _)), surprise) in
+                    updates.zip(&surprises[step * count..][..count]).rev()
+                {
+                    let factor = surprise - dot(gain, adjoint);
+                    add_scaled(adjoint, factor, row);
+                }
+                onto_sources.multiply(adjoint, &mut pulls[step * sources..][..sources]);
+                backward.multiply(adjoint, scratch);
+                std::mem::swap(adjoint, scratch);
+            }
 
-    for (mean, variance) in state.mean.iter_mut().zip(&system.initial) {
-        *mean *= variance;
-    }
-    let covariance = &system.mixing * system.mixing.transpose();
-    let mut disturbances = vec![0.0; sources];
-    for (step, &control) in readings.control.iter().enumerate() {
-        multiply(covariance.as_slice(), &pulls[step * sources..][..sources], &mut disturbances);
-        filter.predict(&mut state, control);
-        filter.disturb(&mut state, system.envelope_at(step), &disturbances);
-        visit(&state.mean);
-    }
+            for (mean, variance) in state.mean.iter_mut().zip(&system.initial) {
+                *mean *= variance;
+            }
+            let covariance = &system.mixing * system.mixing.transpose();
+            let mut disturbances = vec![0.0; sources];
+            for (step, &control) in readings.control.iter().enumerate() {
+                multiply(
+                    covariance.as_slice(),
+                    &pulls[step * sources..][..sources],
+                    &mut disturbances,
+                );
+                filter.predict(&mut state, control);
+                filter.disturb(&mut state, system.envelope_at(step), &disturbances);
+                visit(&state.mean);
+            }
+        },
+    )
 }

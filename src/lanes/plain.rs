@@ -1,6 +1,4 @@
-//! One number for each of several models, in a form that the compiler turns into vector instructions.
-//!
-//! No operation mixes lanes or fuses a product with a sum, so every instruction set gives the same bits.
+//! Numbers side by side in memory, with arithmetic that the compiler vectorises in a short loop.
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
@@ -23,52 +21,6 @@ impl<const N: usize> Lanes<N> {
             lanes.0[lane] = value(lane);
         }
         lanes
-    }
-
-    /// Lane by lane, `then` where `self > limit`, and `otherwise` elsewhere or where either is NaN.
-    #[inline(always)]
-    pub fn if_above(self, limit: Self, then: Self, otherwise: Self) -> Self {
-        let mut chosen = Self::ZERO;
-        for lane in 0..N {
-            let (then, otherwise) = (then.0[lane], otherwise.0[lane]);
-            chosen.0[lane] = if self.0[lane] > limit.0[lane] { then } else { otherwise };
-        }
-        chosen
-    }
-
-    #[inline(always)]
-    pub fn any_above(self, limit: Self) -> bool {
-        let mut found = false;
-        for lane in 0..N {
-            found |= self.0[lane] > limit.0[lane];
-        }
-        found
-    }
-
-    #[inline(always)]
-    pub fn max(self, other: Self) -> Self {
-        other.if_above(self, other, self)
-    }
-
-    #[inline(always)]
-    pub fn min(self, other: Self) -> Self {
-        self.if_above(other, other, self)
-    }
-
-    #[inline(always)]
-    pub fn sqrt(mut self) -> Self {
-        for lane in 0..N {
-            self.0[lane] = self.0[lane].sqrt();
-        }
-        self
-    }
-
-    #[inline(always)]
-    pub fn abs(mut self) -> Self {
-        for lane in 0..N {
-            self.0[lane] = self.0[lane].abs();
-        }
-        self
     }
 }
 
@@ -126,8 +78,8 @@ impl<const N: usize> SubAssign for Lanes<N> {
     }
 }
 
-/// Call it in a loop over stories. The compiler then leaves that loop alone and vectorises the lanes inside it;
-/// otherwise it gathers one lane from several stories at a time, which is slower than scalar code.
+/// Call it in a short loop over stories. The compiler then vectorises the lanes inside that loop; otherwise it may
+/// gather one lane from several stories at a time, which is slower than scalar code.
 #[inline(always)]
 pub fn vectorise_lanes_only() {
     std::hint::black_box(());
