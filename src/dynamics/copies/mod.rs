@@ -7,7 +7,7 @@ mod leapfrog;
 pub(super) use leapfrog::{advance, retune};
 
 use super::springs::{CONSTANTS, Law, MEMORY};
-use crate::lanes::{LANES, Lanes, Real, Vector, with_vectors};
+use crate::lanes::{LANES, Lanes, Real, Simd, Vector, with_vectors};
 
 /// The numbers kept for each story or for the floor on top of it.
 #[derive(Clone, Copy)]
@@ -52,16 +52,17 @@ enum Whole {
 /// One story of a pack.
 pub type Rows = [Lanes<LANES>; ROWS];
 
+/// The properties of one story of a pack.
 pub struct Story {
     /// Of the spring alone, N/m.
-    pub stiffness: f64,
+    pub stiffness: Lanes<LANES>,
     /// Of its law.
-    pub parameters: [f64; CONSTANTS],
+    pub parameters: [Lanes<LANES>; CONSTANTS],
     /// The shear building's story over the spring alone: above 1 where a flexural column helps.
-    pub share: f64,
+    pub share: Lanes<LANES>,
     /// N·s/m, without the spring's own.
-    pub dashpot: f64,
-    pub mass: f64,
+    pub dashpot: Lanes<LANES>,
+    pub mass: Lanes<LANES>,
 }
 
 pub struct Copies {
@@ -118,28 +119,33 @@ impl Copies {
     /// rigid. Once all have their properties, call [`Self::retune`].
     pub fn set_properties(
         &mut self,
-        copy: usize,
-        drag: f64,
-        compliance: [f64; 2],
+        pack: usize,
+        drag: Lanes<LANES>,
+        compliance: [Lanes<LANES>; 2],
         story: impl Fn(usize) -> Story,
     ) {
-        let (lane, stories) = (copy % LANES, self.stories());
-        let pack = &mut self.packs[copy / LANES * (stories + 1)..][..stories + 1];
+        let stories = self.stories();
+        let pack = &mut self.packs[pack * (stories + 1)..][..stories + 1];
         for (index, rows) in pack[..stories].iter_mut().enumerate() {
-            let Story { stiffness, share, dashpot, mass, ref parameters } = story(index);
-            let spring = (self.law.constants)(stiffness, self.heights[index], parameters);
-            let [at_rest, growth] = self.law.dashpot_line(&spring);
-            let values = [stiffness * share, share, mass.recip(), dashpot + at_rest, growth];
-            let (own, constants) = rows[Row::Stiffness as usize..].split_at_mut(values.len());
-            own.iter_mut().zip(values).for_each(|(row, value)| row.0[lane] = value);
-            constants.iter_mut().zip(&spring).for_each(|(row, &value)| row.0[lane] = value);
+            let Story { stiffness, share, dashpot, mass, parameters } = story(index);
+            rows[Row::Stiffness as usize] = stiffness * share;
+            rows[Row::Share as usize] = share;
+            rows[Row::PerMass as usize] = Lanes::splat(1.0) / mass;
+            for lane in 0..LANES {
+                let own = parameters.each_ref().map(|parameter| parameter.0[lane]);
+                let spring = (self.law.constants)(stiffness.0[lane], self.heights[index], &own);
+                let [at_rest, growth] = self.law.dashpot_line(&spring);
+                rows[Row::Dashpot as usize].0[lane] = dashpot.0[lane] + at_rest;
+                rows[Row::DashpotGrowth as usize].0[lane] = growth;
+                for (row, value) in rows[FIRST_CONSTANT..].iter_mut().zip(spring) {
+                    row.0[lane] = value;
+                }
+            }
         }
-        for (row, value) in
-            [(Whole::Drag, drag), (Whole::Sway, compliance[0]), (Whole::Rocking, compliance[1])]
-        {
-            pack[stories][row as usize].0[lane] = value;
-        }
-        self.has_foundation |= compliance != [0.0; 2];
+        let whole = &mut pack[stories];
+        whole[Whole::Drag as usize] = drag;
+        [whole[Whole::Sway as usize], whole[Whole::Rocking as usize]] = compliance;
+        self.has_foundation |= compliance != [Lanes::ZERO; 2];
     }
 
     /// Fits the springs' memories and the steps to the properties.
@@ -171,26 +177,32 @@ impl Copies {
 
     /// Makes each a copy of the one with this number, which must itself stay as it is.
     pub fn resample(&mut self, originals: &[usize]) {
-        let width = (self.stories() + 1) * ROWS;
+        let (width, places) = ((self.stories() + 1) * ROWS, &self.inherited[..]);
+        let (numbers, range) =
+            (self.packs.as_flattened_mut(), |pack| pack * width..(pack + 1) * width);
         with_vectors!(simd => {
-            let (numbers, zero) = (self.packs.as_flattened_mut(), Vector::splat(simd, 0.0));
             for (pack, originals) in originals.as_chunks::<LANES>().0.iter().enumerate() {
                 // Few survive a resampling, so the copies in a pack have few originals among them.
-                let (mut sources, mut count, mut last) = ([(0, 0, zero); LANES], 0, usize::MAX);
+                let (mut sources, mut count, mut last) = ([0; LANES], 0, usize::MAX);
                 for (lane, &original) in originals.iter().enumerate() {
-                    if original != pack * LANES + lane && original != last {
-                        let takes = Lanes::from_fn(|lane| f64::from(originals[lane] == original));
-                        sources[count] = (original / LANES * width, original % LANES, Vector::load(simd, &takes.0));
-                        (count, last) = (count + 1, original);
-                    }
+                    let is_new = (original != pack * LANES + lane) & (original != last);
+                    (sources[count % LANES], last) = (original, if is_new { original } else { last });
+                    count += usize::from(is_new);
                 }
-                let first = pack * width;
-                for &place in &self.inherited[..] {
-                    let mut row = Vector::load(simd, &numbers[first + place].0);
-                    for &(source, lane, takes) in &sources[..count] {
-                        row = takes.if_above(zero, zero.like(numbers[source + place].0[lane % LANES]), row);
+                for &original in &sources[..count] {
+                    let takes = Vector::load(simd, &Lanes::from_fn(|lane| f64::from(originals[lane] == original)).0);
+                    let (source, lane) = (original / LANES, original % LANES);
+                    if let Ok([to, from]) = numbers.get_disjoint_mut([range(pack), range(source)]) {
+                        for &place in places {
+                            blend(simd, &mut to[place], takes, from[place].0[lane]);
+                        }
+                    } else {
+                        let own = &mut numbers[range(pack)];
+                        for &place in places {
+                            let value = own[place].0[lane];
+                            blend(simd, &mut own[place], takes, value);
+                        }
                     }
-                    numbers[first + place] = row.stored();
                 }
             }
         })
@@ -206,4 +218,12 @@ impl Copies {
         let wholes = self.packs[self.stories()..].iter().step_by(self.stories() + 1);
         wholes.map(|whole| LANES * leapfrog::substeps(whole, self.step)).sum()
     }
+}
+
+/// Puts the value into the lanes where `takes` is one.
+#[inline(always)]
+fn blend<S: Simd>(simd: S, row: &mut Lanes<LANES>, takes: Vector<S>, value: f64) {
+    let blended = takes.if_above(takes.like(0.0), takes.like(value), Vector::load(simd, &row.0));
+    // Adding zero keeps the compiler from storing through a mask, which is slow on AMD's processors.
+    *row = (blended + 0.0).stored();
 }

@@ -6,7 +6,7 @@ use crate::dynamics::copies::{Copies, Story};
 use crate::dynamics::springs::{CONSTANTS, Law};
 use crate::estimation::Problem;
 use crate::estimation::identification::Equivalent;
-use crate::lanes::{LANES, Real, Vector, with_vectors};
+use crate::lanes::{LANES, Lanes, Real, Vector, with_vectors};
 use crate::probability::{Draws, Stream, fill_scores, uniform};
 use rand::Rng;
 
@@ -22,8 +22,8 @@ pub struct Population<'a> {
     members: Vec<Coordinates>,
     /// Those of each particle when they were last set, and room for the next.
     particles: [Vec<Coordinates>; 2],
-    /// One where a coordinate is a logarithm, and zero elsewhere.
-    logarithmic: Coordinates,
+    /// The coordinates that are logarithms.
+    logarithmic: Vec<usize>,
     mean: Coordinates,
     range: [Coordinates; 2],
     law: &'static Law,
@@ -61,21 +61,22 @@ impl<'a> Population<'a> {
         let mut members: Vec<Vec<f64>> = (0..draws.count()).map(member).collect();
         let (stories, variables, length) =
             (problem.heights.len(), draws.columns.len(), members[0].len());
+        let mut logarithmic = Vec::new();
         let axis = |index: usize| {
             let varies = members.iter().any(|member| member[index] != members[0][index]);
             let positive = members.iter().all(|member| member[index] > 0.0);
-            let logarithmic = index < stories || (varies && positive && index < length - variables);
-            if logarithmic {
+            if index < stories || (varies && positive && index < length - variables) {
+                logarithmic.push(index);
                 members.iter_mut().for_each(|member| member[index] = libm::log(member[index]));
             }
             let values = members.iter().map(|member| member[index]);
             let margins = if index < stories { STIFFNESS_MARGINS } else { [0.0; 2] };
             let least = values.clone().fold(f64::INFINITY, f64::min) + margins[0];
             let greatest = values.clone().fold(f64::NEG_INFINITY, f64::max) + margins[1];
-            [f64::from(logarithmic), values.sum::<f64>() / members.len() as f64, least, greatest]
+            [values.sum::<f64>() / members.len() as f64, least, greatest]
         };
-        let axes: Vec<[f64; 4]> = (0..length).map(axis).collect();
-        let [logarithmic, mean, least, greatest] =
+        let axes: Vec<[f64; 3]> = (0..length).map(axis).collect();
+        let [mean, least, greatest] =
             std::array::from_fn(|part| coordinates(axes.iter().map(|axis| axis[part]).collect()));
         Self {
             members: members.into_iter().map(coordinates).collect(),
@@ -101,21 +102,29 @@ impl<'a> Population<'a> {
 
     fn set_properties(&self, copies: &mut Copies) {
         let (count, arguments) = (self.heights.len(), self.law.signature.arguments.len());
-        let mut values = vec![[0.0; LANES]; self.scores.start.div_ceil(LANES)];
-        for (particle, coordinates) in self.particles[0].iter().enumerate() {
+        let [least, greatest] = self.range.each_ref().map(|bound| bound.as_flattened());
+        let varying = Vec::from_iter(
+            (0..self.scores.start)
+                .filter(|axis| least[*axis] < greatest[*axis] || self.logarithmic.contains(axis)),
+        );
+        let mut values = Vec::from_iter(least.iter().map(|&value| Lanes::splat(value)));
+        for (pack, particles) in self.particles[0].as_chunks::<LANES>().0.iter().enumerate() {
+            for (lane, particle) in particles.iter().enumerate() {
+                varying
+                    .iter()
+                    .for_each(|&axis| values[axis].0[lane] = particle.as_flattened()[axis]);
+            }
             with_vectors!(simd => {
-                for ((value, coordinate), logarithmic) in values.iter_mut().zip(coordinates).zip(&self.logarithmic) {
-                    let (plain, logarithmic) = (Vector::load(simd, coordinate), Vector::load(simd, logarithmic));
-                    *value = logarithmic.if_above(plain.like(0.0), plain.exponential(), plain).stored().0;
+                for &axis in &self.logarithmic {
+                    values[axis] = Vector::load(simd, &values[axis].0).exponential().stored();
                 }
             });
-            let values = values.as_flattened();
             let [drag, retardation, sway, rocking] =
                 std::array::from_fn(|last| values[(3 + arguments) * count + last]);
-            copies.set_properties(particle, drag, [sway, rocking], |index| {
+            copies.set_properties(pack, drag, [sway, rocking], |index| {
                 let [stiffness, mass, share] =
                     std::array::from_fn(|kind| values[kind * count + index]);
-                let mut parameters = [0.0; CONSTANTS];
+                let mut parameters = [Lanes::ZERO; CONSTANTS];
                 for (argument, parameter) in parameters[..arguments].iter_mut().enumerate() {
                     *parameter = values[(3 + argument) * count + index];
                 }
