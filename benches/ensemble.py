@@ -21,7 +21,19 @@ from typing import Any, TypeAlias
 import hotel
 import numpy as np
 from hotel import STEP, STORIES
-from measure import PROJECT, Command, against, cpu_of, cpu_of_call, in_turns, measure_once, row, table
+from measure import (
+    PROJECT,
+    Command,
+    against,
+    cpu_of,
+    cpu_of_call,
+    in_turns,
+    instruction_sets,
+    measure_once,
+    race,
+    row,
+    table,
+)
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
@@ -190,10 +202,9 @@ def require_agreement(peer: str, found: Array, expected: Array, tolerance: float
 
 def contests(peers: list[str]) -> Iterator[tuple[str, Peer, list[str], int]]:
     """Each peer's title and loop, rtle's options against it, and the target."""
-    flags = Path("/proc/cpuinfo").read_text().split()
-    if "c" in peers and "avx512_vbmi2" in flags:
+    if "c" in peers and "avx512" in instruction_sets():
         yield "C, with AVX-512", c_peer("native"), [], 5
-    if "c" in peers and "avx2" in flags:
+    if "c" in peers and "avx2" in instruction_sets():
         yield "C, with AVX2", c_peer("x86-64-v3"), ["--vectors", "avx2"], 3
     if "numba" in peers:
         yield "numba", numba_peer(), [], 3
@@ -206,12 +217,14 @@ def main(rtle: str, peers: list[str], folder: Path) -> None:
     ground -= ground.mean()
     command, rows = prior(rtle, folder, hotel.SPREAD), draw(MODELS, hotel.SPREAD)
     medians, single = median_drifts(command), median_drifts(prior(rtle, folder, 0.0))
-    table("8,192 models in", "rtle, s", "Peer, s", "rtle is faster by", "Target", "One model differs by")
+    table(
+        "8,192 models in", "rtle, s", "Peer, s", "rtle is faster by", "Target", "Fastest runs", "One model differs by"
+    )
     for title, peer, options, target in contests(peers):
         gap = require_agreement(title, peer(draw(1, 0.0), ground)[0, 0], single, 1e-6)
         require_agreement(title, np.median(peer(rows, ground)[:, 0], axis=0), medians, 0.02)
-        ours, theirs = in_turns([cpu_of([*command, *options]), cpu_of_call(partial(peer, rows, ground))], rounds=7)
-        row(title, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}", against(theirs / ours, target), f"{gap:.0e}")
+        cells = race(cpu_of([*command, *options]), cpu_of_call(partial(peer, rows, ground)), target)
+        row(title, *cells, f"{gap:.0e}")
     if "opensees" in peers:
         sys.path.insert(0, str(PROJECT / "tests/peers"))
         from opensees_models import shear_building
@@ -220,12 +233,11 @@ def main(rtle: str, peers: list[str], folder: Path) -> None:
         gap = require_agreement("OpenSees", np.array(one()), single, 0.02)
         ours, each = in_turns([cpu_of(command), cpu_of_call(one)], rounds=7)
         ratio = each * MODELS / ours
-        row("OpenSees", f"{ours:.2f}", f"{each:.2f} a model", f"{ratio:,.0f}", against(ratio, 500), f"{gap:.1%}")
+        row("OpenSees", f"{ours:.2f}", f"{each:.2f} a model", f"{ratio:,.0f}", against(ratio, 500), "", f"{gap:.1%}")
     rate = OPERATIONS * STORIES * len(ground) * rows[:, -1].sum() / in_turns([cpu_of(command)], rounds=7)[0]
     limit = arithmetic_limit()
-    print(
-        f"\nThe whole process does {rate / 1e9:.0f} billion operations a second: {rate / limit:.0%} of {limit / 1e9:.0f}."
-    )
+    print(f"\nThe whole process does {rate / 1e9:.0f} billion operations a second:", end=" ")
+    print(f"{rate / limit:.0%} of the processor's {limit / 1e9:.0f}.")
 
 
 if __name__ == "__main__":

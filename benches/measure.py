@@ -54,9 +54,28 @@ def cpu_of_call(work: Callable[[], object]) -> Callable[[], float]:
     return timed
 
 
+def all_in_turns(timers: Sequence[Callable[[], float]], rounds: int) -> list[Sequence[float]]:
+    """The times of each. They take turns, so that a busy spell of the machine falls on all alike."""
+    return list(zip(*([timer() for timer in timers] for _ in range(rounds)), strict=True))
+
+
 def in_turns(timers: Sequence[Callable[[], float]], rounds: int) -> list[float]:
-    """The median time of each. They take turns, so that a busy spell of the machine falls on all alike."""
-    return [median(times) for times in zip(*([timer() for timer in timers] for _ in range(rounds)), strict=True)]
+    """The median time of each."""
+    return [median(times) for times in all_in_turns(timers, rounds)]
+
+
+def race(ours: Callable[[], float], theirs: Callable[[], float], target: float) -> list[str]:
+    """Cells for both median times, their ratio, its target, and the ratio of the fastest runs."""
+    own, other = all_in_turns([ours, theirs], rounds=11)
+    ratio = median(other) / median(own)
+    times = [f"{median(each):.2f}" for each in (own, other)]
+    return [*times, f"{ratio:.1f}", against(ratio, target), f"{min(other) / min(own):.1f}"]
+
+
+def instruction_sets() -> list[str]:
+    """The values of `--vectors` that this processor has, widest first."""
+    flags = Path("/proc/cpuinfo").read_text().split()
+    return [name for name, flag in [("avx512", "avx512_vbmi2"), ("avx2", "avx2"), ("sse2", "sse2")] if flag in flags]
 
 
 def table(*headings: str) -> None:

@@ -16,7 +16,7 @@ import hotel
 import numpy as np
 from ensemble import draw
 from hotel import STEP, STORIES
-from measure import Command, against, cpu_of, cpu_of_call, in_turns, measure_once, row, table
+from measure import Command, cpu_of, cpu_of_call, measure_once, race, row, table
 from numpy.typing import NDArray
 from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import CubicSpline
@@ -225,10 +225,9 @@ def main(rtle: str) -> None:
         gap = np.abs(ours / theirs - 1).max()
         if gap > 0.08:
             raise SystemExit(f"the drifts, resamplings and effective particles differ: {ours} against {theirs}")
-        seconds, peer_seconds = in_turns([cpu_of(command), cpu_of_call(peer)], rounds=7)
-    table("Job", "rtle, s", "numba, s", "rtle is faster by", "Target", "Answers differ by")
-    ratio = peer_seconds / seconds
-    row("Particle filter", f"{seconds:.2f}", f"{peer_seconds:.2f}", f"{ratio:.1f}", against(ratio, 4), f"{gap:.0%}")
+        cells = race(cpu_of(command), cpu_of_call(peer), 4)
+    table("Job", "rtle, s", "numba, s", "rtle is faster by", "Target", "Fastest runs", "Answers differ by")
+    row("Particle filter", *cells, f"{gap:.0%}")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 
 import hotel
-from measure import PROJECT, Command, against, cpu_of, in_turns, measure_once, row, table
+from measure import PROJECT, Command, against, cpu_of, in_turns, instruction_sets, measure_once, row, table
 
 SEEN = [0, 1, 2, 5, 7]
 STRENGTH = f"strength = {hotel.STRENGTH} N * {hotel.doubt(hotel.SPREAD)}"
@@ -103,10 +103,10 @@ def threads(jobs: Jobs) -> None:
 
 
 def springs(jobs: Jobs) -> None:
-    table("8,192 models with", "AVX-512, s", "AVX2, s", "SSE2, s")
+    table("8,192 models with", *(f"{name}, s" for name in instruction_sets()))
     for spring in SPRINGS:
         command = jobs.command(hotel.building(spring=spring) + hotel.sensors([0]), "prior(models = 8192)")
-        times = in_turns([cpu_of([*command, "--vectors", name]) for name in ("avx512", "avx2", "sse2")], rounds=3)
+        times = in_turns([cpu_of([*command, "--vectors", name]) for name in instruction_sets()], rounds=3)
         row(f"`{spring.partition('(')[0]}`", *(f"{seconds:.2f}" for seconds in times))
 
 
