@@ -13,7 +13,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, variance
 from typing import Any
 
 from measure import DATA, Measurement, measure, measure_once
@@ -170,6 +170,16 @@ def score_real(rtle: Path, cases: Sequence[tuple[Recorded, list[int]]]) -> None:
     print(f"  floor displacement {levels}\n  floor acceleration {floors}")
 
 
+def scatter(rtle: Path, folder: Path, levels: list[int]) -> None:
+    """How far a story's median drift moves with the seed, in the first eight cases."""
+    variances = []
+    for case, _, _ in list(truths(folder))[:8]:
+        reports = [run(rtle, f"{twin(folder, case, levels)}{ESTIMATORS}run {{ seed = {seed} }}") for seed in range(4)]
+        stories = zip(*(report["estimates"]["main"]["x"]["drift"] for report in reports), strict=True)
+        variances += [variance(math.log(each["p50"]) for each in story) for story in stories]
+    print(f"  {folder.name}, levels {levels}: {math.sqrt(fmean(variances)):.3f}")
+
+
 def time_runs(rtle: Path) -> None:
     hotel = twin(DATA / "twins/hotel", "01", [0, 1, 2, 5, 7])
     for name, scenario in ("hotel", hotel), ("Atwood", ATWOOD[0].scenario([0, 7, 13, 20])):
@@ -204,6 +214,9 @@ def main() -> None:
     for title, cases in real:
         if begins(title):
             score_real(options.rtle, cases)
+    if begins("scatter between seeds"):
+        for folder, levels in twins[:3]:
+            scatter(options.rtle, folder, levels)
     if begins("time and memory"):
         time_runs(options.rtle)
 

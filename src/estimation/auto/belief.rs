@@ -31,6 +31,12 @@ impl Belief {
         belief
     }
 
+    /// The mean scores over all these.
+    pub fn centre(beliefs: &[Self]) -> Vec<f64> {
+        let sum = |score: usize| beliefs.iter().map(|belief| belief.mean[score]).sum::<f64>();
+        (0..beliefs[0].mean.len()).map(|score| sum(score) / beliefs.len() as f64).collect()
+    }
+
     pub fn variance(&self, index: usize) -> f64 {
         self.root.row(index).norm_squared()
     }

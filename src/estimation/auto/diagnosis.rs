@@ -1,6 +1,5 @@
 //! Says where the declared building and the records disagree.
 
-use super::belief::Belief;
 use super::doubts::{DOUBTS, Doubt, Doubts};
 use super::prior::Prior;
 use super::response::Response;
@@ -15,13 +14,13 @@ const MOST_MISSED: f64 = 0.4;
 
 pub fn disagreement(
     prior: &Prior,
-    belief: &Belief,
+    scores: &[f64],
     response: &Response,
     observations: &Observations,
 ) -> Option<Warning> {
-    let findings: Vec<String> = period(prior, belief)
+    let findings: Vec<String> = period(prior, scores)
         .into_iter()
-        .chain(properties(prior, belief))
+        .chain(properties(prior, scores))
         .chain(misfit(response, observations))
         .collect();
     let message =
@@ -29,10 +28,9 @@ pub fn disagreement(
     (!findings.is_empty()).then(|| Warning::new("model_disagrees", message))
 }
 
-fn period(prior: &Prior, belief: &Belief) -> Option<String> {
+fn period(prior: &Prior, scores: &[f64]) -> Option<String> {
     let slopes = prior.frequency_slopes();
-    let (declared, found) =
-        (prior.stick(&[0.0; DOUBTS]).period(), prior.stick(belief.mean.as_slice()).period());
+    let (declared, found) = (prior.stick(&[0.0; DOUBTS]).period(), prior.stick(scores).period());
     // Half of a wide allowance is enough to mention, since the period is what an analyst can best correct.
     let allowed =
         (FAR * dot(&slopes, &slopes).sqrt()).min(0.5).max(2.0 * dot(&slopes, &slopes).sqrt());
@@ -42,8 +40,8 @@ fn period(prior: &Prior, belief: &Belief) -> Option<String> {
         .then(|| format!("its first period is {declared:.2} s, but they show about {found:.2} s"))
 }
 
-fn properties(prior: &Prior, belief: &Belief) -> Vec<String> {
-    let (scores, stated) = (belief.mean.as_slice(), prior.stated);
+fn properties(prior: &Prior, scores: &[f64]) -> Vec<String> {
+    let stated = prior.stated;
     let doubts = Doubts { scores, stated };
     let named = [
         (Doubt::Strength, "strength", stated.strength),

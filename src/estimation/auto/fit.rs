@@ -19,7 +19,10 @@ use crate::probability::Stream;
 use libm::log;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
+/// Where a fit ends depends a little on its draws, and much where the records allow two answers.
+const FITS: usize = 2;
 const ROUNDS: usize = 10;
 /// With no stated profile the records count for less, so there is less far to go.
 const UNSTATED_ROUNDS: usize = 7;
@@ -65,17 +68,22 @@ struct Fit<'a> {
     worth: Worth,
 }
 
-/// The belief after the records, and how many models were run to reach it.
-pub fn fit(problem: &Problem, prior: &Prior, readings: &Readings) -> (Belief, usize) {
-    let mut belief = Fit::new(prior, readings, &[0.0; DOUBTS]).scan();
-    let fit = Fit::new(prior, readings, belief.mean.as_slice());
+/// The beliefs that [`FITS`] separate fits come to, and how many models were run to reach them.
+pub fn fit(problem: &Problem, prior: &Prior, readings: &Readings) -> (Vec<Belief>, usize) {
+    let start = Fit::new(prior, readings, &[0.0; DOUBTS]).scan();
+    let fit = Fit::new(prior, readings, start.mean.as_slice());
     let rounds = if prior.stated.profile { ROUNDS } else { UNSTATED_ROUNDS };
-    for round in 0..rounds {
-        let mut stream = problem.sampler.stream("auto/fit", round as u64);
-        belief = fit.improve(&belief, &mut stream).unwrap_or(belief);
-        (problem.progress)((round + 1) as f64 / (rounds + 2) as f64);
-    }
-    (belief, 2 * fit.pairs * rounds)
+    let done = AtomicUsize::new(0);
+    let follow = |index: usize| {
+        (0..rounds).fold(start.clone(), |belief, round| {
+            let mut stream = problem.sampler.stream("auto/fit", (index * rounds + round) as u64);
+            let next = fit.improve(&belief, &mut stream).unwrap_or(belief);
+            let done = done.fetch_add(1, Ordering::Relaxed) + 1;
+            (problem.progress)(done as f64 / (FITS * rounds + 2) as f64);
+            next
+        })
+    };
+    ((0..FITS).into_par_iter().map(follow).collect(), 2 * fit.pairs * rounds * FITS)
 }
 
 impl<'a> Fit<'a> {

@@ -111,8 +111,9 @@ fn ensure_affordable(problem: &Problem, prior: &Prior) -> Result<(), Failure> {
 impl Ensemble<'_> {
     fn fit(&mut self, problem: &Problem, base: &Motion) -> (String, Option<Warning>) {
         let readings = Readings::new(problem.observations, &base.recorded);
-        let (belief, tried) = fit::fit(problem, self.prior, &readings);
-        self.add(problem, &belief, MODELS, &readings, base);
+        let (beliefs, tried) = fit::fit(problem, self.prior, &readings);
+        self.add(problem, &beliefs, MODELS, &readings, base);
+        let centre = Belief::centre(&beliefs);
         let approach = format!(
             "Nonlinear models were fitted to the records in {tried} runs; {MODELS} of them were then tied to the \
              sensors and corrected by what they still missed, {:.0}% of the motion.",
@@ -120,13 +121,13 @@ impl Ensemble<'_> {
         );
         (
             approach,
-            diagnosis::disagreement(self.prior, &belief, &self.response, problem.observations),
+            diagnosis::disagreement(self.prior, &centre, &self.response, problem.observations),
         )
     }
 
     fn under_base_alone(&mut self, problem: &Problem, base: &Motion) -> (String, Option<Warning>) {
         let readings = Readings::new(problem.observations, &base.recorded);
-        self.add(problem, &Belief::standard(self.prior.fitted()), MODELS, &readings, base);
+        self.add(problem, &[Belief::standard(self.prior.fitted())], MODELS, &readings, base);
         let approach = format!(
             "{MODELS} nonlinear models, widened by what a declaration leaves out, were run under the base record."
         );
@@ -141,7 +142,7 @@ impl Ensemble<'_> {
             let base = baseless::base(problem, &self.prior.stick(belief.mean.as_slice()));
             self.add(
                 problem,
-                &belief,
+                &[belief],
                 LANES,
                 &Readings::new(problem.observations, &base.recorded),
                 &base,
@@ -157,19 +158,24 @@ impl Ensemble<'_> {
         (approach, Some(Warning::new("no_base_record", message)))
     }
 
-    /// Draws `count` more models and runs them.
+    /// Draws `count` more models, a batch from each belief in turn, and runs them.
     fn add(
         &mut self,
         problem: &Problem,
-        belief: &Belief,
+        beliefs: &[Belief],
         count: usize,
         readings: &Readings,
         base: &Motion,
     ) {
         let mut stream = problem.sampler.stream("auto/models", self.sticks.len() as u64);
-        let scores = belief.pairs(&normal_columns(&mut stream, self.prior.dimension(), count / 2));
+        let normal = normal_columns(&mut stream, self.prior.dimension(), count / 2);
+        let scores: Vec<Vec<f64>> = (0..count / 2)
+            .step_by(LANES / 2)
+            .zip(beliefs.iter().cycle())
+            .flat_map(|(first, belief)| belief.pairs(&normal.columns(first, LANES / 2).into()))
+            .collect();
         let sticks: Vec<Stick> = scores.iter().map(|scores| self.prior.stick(scores)).collect();
-        let typical = &self.prior.stick(belief.mean.as_slice());
+        let typical = &self.prior.stick(&Belief::centre(beliefs));
         Replay { observations: problem.observations, readings, base, typical }
             .run(&sticks, &mut self.response);
         self.scores.extend(scores);
