@@ -66,7 +66,7 @@ impl<'a> Engine<'a> {
         let wave = (200_000 / size.max(1)).clamp(1, 64);
         let batches = self.count.div_ceil(BATCH);
         for first in (0..batches).step_by(wave) {
-            let indices = (first..batches.min(first + wave)).into_par_iter();
+            let indices = (first..batches.min(first + wave)).into_par_iter().with_max_len(1);
             let digests: Vec<T> = indices.map(|index| digest(Batch::new(self, index))).collect();
             digests.into_iter().for_each(&mut gather);
         }

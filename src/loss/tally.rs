@@ -28,6 +28,7 @@ impl Tally {
         let mut all = Self::default();
         engine.run(Self::of_batch, |more| {
             all.absorb(more);
+            all.totals.reserve_exact(engine.count - all.totals.len());
             progress(all.totals.len() as f64 / engine.count as f64);
         });
         all

@@ -140,7 +140,8 @@ fn run(problem: &Problem, options: &Fields) -> Result<Estimate, Failure> {
     }
     let flexibility = median.stiffness.iter().map(|stiffness| stiffness.recip()).collect();
     let run = Run { problem, options, readings, flexibility, done: AtomicUsize::new(0) };
-    let outcomes: Vec<_> = (0..filters).into_par_iter().map(|index| run.filter(index)).collect();
+    let outcomes: Vec<_> =
+        (0..filters).into_par_iter().with_max_len(1).map(|index| run.filter(index)).collect();
     let outcomes = outcomes.into_iter().collect::<Result<Vec<_>, _>>()?;
 
     let mut samples: Vec<Sample> =

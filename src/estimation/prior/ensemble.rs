@@ -151,7 +151,7 @@ impl Ensemble {
         };
         // All batches are collected first, so that the failure reported does not depend on the threads.
         let batches: Vec<Result<_, Failure>> =
-            (0..count).into_par_iter().step_by(together).map(batch).collect();
+            (0..count).into_par_iter().step_by(together).with_max_len(1).map(batch).collect();
         let batches: Vec<_> = batches.into_iter().collect::<Result<_, _>>()?;
         let (samples, readings) = batches.into_iter().flatten().unzip();
         Ok(Self { samples, readings, draws })

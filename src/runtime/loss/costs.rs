@@ -6,10 +6,11 @@ use crate::outcome::Warning;
 use crate::report::loss::{
     self as report, AssemblyCost, CostError, Costs, Driver, Exceedance, Moments,
 };
+use rayon::prelude::*;
 
 pub fn sorted(tally: &Tally) -> Vec<f64> {
     let mut costs: Vec<f64> = tally.totals.iter().map(|total| total.cost).collect();
-    costs.sort_unstable_by(f64::total_cmp);
+    costs.par_sort_unstable_by(f64::total_cmp);
     costs
 }
 
@@ -45,7 +46,7 @@ pub fn outcomes(engine: &Engine, tally: &Tally) -> Vec<report::Outcome> {
         let cost = mean(tally, |total| if total.outcome == outcome { total.cost } else { 0.0 });
         report::Outcome { name: outcome.name().into(), probability, error, cost }
     };
-    Outcome::ALL.map(row).into()
+    Outcome::ALL.into_par_iter().map(row).collect()
 }
 
 pub fn report(engine: &Engine, tally: &Tally) -> Costs {
@@ -87,12 +88,14 @@ pub fn report(engine: &Engine, tally: &Tally) -> Costs {
 
 /// A percentile's error is that of the share of simulations below it, read off the distribution (Woodruff).
 fn error(engine: &Engine, tally: &Tally, sorted: &[f64]) -> CostError {
-    let [p10, p50, p90] = [0.1, 0.5, 0.9].map(|share| {
+    let of = |share: f64| {
         let percentile = quantile(sorted, share);
         let (_, error) = probability(engine, tally, |total| total.cost <= percentile);
         (quantile(sorted, share + 2.0 * error) - quantile(sorted, share - 2.0 * error)) / 4.0
-    });
-    CostError { mean: engine.standard_error(|index| tally.totals[index].cost), p10, p50, p90 }
+    };
+    let of_mean = || engine.standard_error(|index| tally.totals[index].cost);
+    let ((mean, p10), (p50, p90)) = rayon::join(|| (of_mean(), of(0.1)), || (of(0.5), of(0.9)));
+    CostError { mean, p10, p50, p90 }
 }
 
 fn by_assembly(model: &LossModel, tally: &Tally, average: f64, variance: f64) -> Vec<AssemblyCost> {

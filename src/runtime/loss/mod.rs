@@ -168,15 +168,23 @@ fn totals(model: &LossModel, tally: &Tally) -> Result<LossReport, Halt> {
         return Err(Halt { failure, place: accounting.place });
     }
     let summary = |value: fn(&loss::Total) -> f64| Summary::of(tally.totals.iter().map(value));
+    let priced = |is_known: bool, value| (accounting.priced && is_known).then(|| summary(value));
+    let costs = || {
+        let cost = priced(accounting.currency.is_some(), |it| it.cost);
+        (cost, priced(accounting.replacement_cost.is_some(), |it| it.ratio))
+    };
+    let times = || {
+        let (serial, parallel) =
+            rayon::join(|| summary(|it| it.serial_time), || summary(|it| it.parallel_time));
+        RepairTime { serial, parallel }
+    };
+    let ((cost, cost_ratio), repair_time) =
+        rayon::join(costs, || model.has_repair_times().then(times));
     Ok(LossReport {
         performance: performance::probabilities(model, tally),
-        cost: (accounting.priced && accounting.currency.is_some()).then(|| summary(|it| it.cost)),
-        cost_ratio: (accounting.priced && accounting.replacement_cost.is_some())
-            .then(|| summary(|it| it.ratio)),
-        repair_time: model.has_repair_times().then(|| RepairTime {
-            serial: summary(|it| it.serial_time),
-            parallel: summary(|it| it.parallel_time),
-        }),
+        cost,
+        cost_ratio,
+        repair_time,
         ..LossReport::default()
     })
 }
