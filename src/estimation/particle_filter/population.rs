@@ -24,6 +24,8 @@ pub struct Population<'a> {
     particles: [Vec<Coordinates>; 2],
     /// The coordinates that are logarithms.
     logarithmic: Vec<usize>,
+    /// The properties that can differ between particles.
+    varying: Vec<usize>,
     mean: Coordinates,
     range: [Coordinates; 2],
     law: &'static Law,
@@ -76,12 +78,15 @@ impl<'a> Population<'a> {
             [values.sum::<f64>() / members.len() as f64, least, greatest]
         };
         let axes: Vec<[f64; 3]> = (0..length).map(axis).collect();
+        let varies = |&axis: &usize| axes[axis][1] < axes[axis][2] || logarithmic.contains(&axis);
+        let varying = (0..length - variables).filter(varies).collect();
         let [mean, least, greatest] =
             std::array::from_fn(|part| coordinates(axes.iter().map(|axis| axis[part]).collect()));
         Self {
             members: members.into_iter().map(coordinates).collect(),
             particles: Default::default(),
             logarithmic,
+            varying,
             mean,
             range: [least, greatest],
             law: problem.structure.springs.law,
@@ -102,15 +107,11 @@ impl<'a> Population<'a> {
 
     fn set_properties(&self, copies: &mut Copies) {
         let (count, arguments) = (self.heights.len(), self.law.signature.arguments.len());
-        let [least, greatest] = self.range.each_ref().map(|bound| bound.as_flattened());
-        let varying = Vec::from_iter(
-            (0..self.scores.start)
-                .filter(|axis| least[*axis] < greatest[*axis] || self.logarithmic.contains(axis)),
-        );
+        let least = self.range[0].as_flattened();
         let mut values = Vec::from_iter(least.iter().map(|&value| Lanes::splat(value)));
         for (pack, particles) in self.particles[0].as_chunks::<LANES>().0.iter().enumerate() {
             for (lane, particle) in particles.iter().enumerate() {
-                varying
+                self.varying
                     .iter()
                     .for_each(|&axis| values[axis].0[lane] = particle.as_flattened()[axis]);
             }
@@ -154,7 +155,8 @@ impl<'a> Population<'a> {
         fill_scores(stream.next_u64(), (stories + 1) * swarm.origins.len(), &mut scores);
         let [before, after] = &mut self.particles;
         with_vectors!(simd => {
-            for ((moved, &origin), scores) in after.iter_mut().zip(&swarm.origins).zip(scores.chunks_exact(stories + 1)) {
+            let particles = after.iter_mut().zip(&swarm.origins);
+            for ((moved, &origin), scores) in particles.zip(scores.chunks_exact(stories + 1)) {
                 let other = &self.members[(uniform(stream) * self.members.len() as f64) as usize];
                 for (step, own) in steps.as_flattened_mut().iter_mut().zip(&scores[1..]) {
                     *step = walk * (scores[0] + own);
@@ -162,8 +164,10 @@ impl<'a> Population<'a> {
                 for (part, moved) in moved.iter_mut().enumerate() {
                     let mean = Vector::load(simd, &self.mean[part]);
                     let own = (Vector::load(simd, &before[origin][part]) - mean) * kept;
-                    let value = mean + own + (Vector::load(simd, &other[part]) - mean) * taken + Vector::load(simd, &steps[part]);
-                    let (least, greatest) = (Vector::load(simd, &self.range[0][part]), Vector::load(simd, &self.range[1][part]));
+                    let renewal = (Vector::load(simd, &other[part]) - mean) * taken;
+                    let value = mean + own + renewal + Vector::load(simd, &steps[part]);
+                    let least = Vector::load(simd, &self.range[0][part]);
+                    let greatest = Vector::load(simd, &self.range[1][part]);
                     *moved = value.max(least).min(greatest).stored().0;
                 }
             }

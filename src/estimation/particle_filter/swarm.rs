@@ -163,7 +163,10 @@ impl Swarm {
                 let logarithm = logarithm.if_above(impossible, logarithm, impossible);
                 (best, *stored) = (best.max(logarithm), logarithm.stored().0);
             }
-            let best = Some(best.stored().0.into_iter().fold(f64::NEG_INFINITY, f64::max)).filter(|best| best.is_finite())?;
+            let best = best.stored().0.into_iter().fold(f64::NEG_INFINITY, f64::max);
+            if !best.is_finite() {
+                return None;
+            }
             let [mut total, mut squares] = [impossible.like(0.0); 2];
             for (stored, logarithm) in self.weights.iter_mut().zip(&self.log_weights) {
                 let weight = (Vector::load(simd, logarithm) - best).exponential();
