@@ -62,6 +62,7 @@ pub struct Law {
     pub(super) advance_copies: fn(&mut Copies, &[f64], f64),
     pub(super) retune_copies: fn(&mut Copies),
     pub(super) constants: fn(f64, f64, &[f64]) -> [f64; CONSTANTS],
+    #[cfg(test)]
     force: fn(&Constants<f64>, &mut Memory<f64>, f64) -> f64,
     dashpot: fn(&[f64; CONSTANTS]) -> [f64; 2],
 }
@@ -76,10 +77,8 @@ impl Law {
             advance_copies: copies::advance::<H>,
             retune_copies: copies::retune::<H>,
             constants: H::constants,
-            force: |constants, memory, deformation| {
-                H::retune(constants, memory);
-                H::force(constants, memory, deformation)
-            },
+            #[cfg(test)]
+            force: H::force,
             dashpot: H::dashpot,
         }
     }
@@ -143,7 +142,8 @@ pub struct Spring {
 
 impl Spring {
     /// The force, N, on moving to this deformation, m. `memory` holds [`Law::memory`] numbers, zero at rest.
-    pub fn force(&self, memory: &mut [f64], deformation: f64) -> f64 {
+    #[cfg(test)]
+    fn force(&self, memory: &mut [f64], deformation: f64) -> f64 {
         let mut whole = std::array::from_fn(|index| memory.get(index).copied().unwrap_or(0.0));
         let force = (self.law.force)(&self.constants, &mut whole, deformation);
         memory.iter_mut().zip(whole).for_each(|(value, now)| *value = now);
