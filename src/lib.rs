@@ -52,3 +52,4 @@ pub mod internals {
     pub use crate::signal::peak;
     pub use crate::source::text::Table;
 }
+mod knob;

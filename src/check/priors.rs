@@ -1,5 +1,6 @@
 //! The arguments of `auto`: its priors, from the scenario or else from `stdlib/auto_priors.rtle`.
 
+use super::building::SYSTEMS;
 use super::{Checker, codes};
 use crate::ir::priors::{Fact, Marginal, Term, TermPrior};
 use crate::probability::Uncertain;
@@ -82,7 +83,7 @@ terms! {
     StoryScatter "story_scatter" Kind::FRACTION, "0.15",
         "The logarithmic scatter of stiffness and strength between stories, where the building declares none.";
     OpenFirstStory "open_first_story" NUMBER, "0.65",
-        "With no stated profile, the most that a frame's first story has of a typical story's stiffness.";
+        "The most that a soft first story has of a typical story's stiffness.";
     BendingHeight "bending_height" Kind::positive(Dimension::LENGTH), "130 m",
         "The height at which a frame bends as much as its stories shear.";
     BendingSpeed "bending_speed" Kind::positive(Dimension::VELOCITY), "200 m/s",
@@ -99,6 +100,24 @@ terms! {
         "The share of its bending rigidity that a building loses from base to roof.";
     MaxCracking "max_cracking" Kind::FRACTION, "80%",
         "The most of its stiffness that a story loses before yield.";
+    FixedFoot "fixed_foot" NUMBER, "0.5",
+        "The median of `column_foot` where the first story is a regular one, with no stated profile or `alpha`.";
+    HeightPower "story_height_power" Kind::not_negative(Dimension::NONE), "1",
+        "With no stated profile, a story is softer by this power of its height.";
+    SoftChance "soft_story_chance" Kind::FRACTION, "50%",
+        "With no stated profile, the chance that the first story is soft, or in an infilled frame open.";
+    OtherSystemChance "other_system_chance" Kind::FRACTION, "15%",
+        "With no stated profile, the chance that a frame acts as a wall, or a wall as a frame.";
+    WeakChance "weak_story_chance" Kind::FRACTION, "20%",
+        "The chance that one story is much weaker than the others.";
+    WeakStory "weak_story" Kind::positive(Dimension::NONE), "0.65",
+        "A factor on that story's strength.";
+    LineStiffness "line_stiffness" FACTOR, "lognormal(median = 1, beta = 0.5)",
+        "With no stated `eccentricity`, the stiffness on the side with positive offsets over that on the other.";
+    LineReach "line_reach_odds" FACTOR, "lognormal(median = 3, beta = 1)",
+        "The distance from the centre of the plan to each side's centre of stiffness, over that from there to the edge.";
+    LineDifference "line_difference" Kind::FRACTION, "0.7",
+        "How far each side's strength, profile and bending differ from the building's, over their spreads.";
 }
 
 /// An argument that is given holds whatever the building states.
@@ -107,11 +126,13 @@ pub fn check(checker: &mut Checker, arguments: &Fields) -> Option<Vec<TermPrior>
         if !arguments.is_given(field.name) {
             let mut library =
                 |name: &str| Some(marginal(term, &checker.library_value(name, field.kind)?));
-            let given = |&(fact, name): &(Fact, &str)| {
+            let systems = SYSTEMS.iter().map(|&system| (Fact::System(system), system));
+            let facts = FACTS.into_iter().chain(systems).chain([(Fact::Old, "old")]);
+            let given = |(fact, name): (Fact, &str)| {
                 Some((fact, library(&format!("{}_given_{name}", field.name))?))
             };
             return Some(TermPrior {
-                given: FACTS.iter().filter_map(given).collect(),
+                given: facts.filter_map(given).collect(),
                 otherwise: library(field.name)?,
             });
         }

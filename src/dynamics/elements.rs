@@ -35,6 +35,16 @@ impl Elements {
         L::constants(stiffness, height, &parameters)
     }
 
+    /// The initial stiffness that the element adds to the story's, N/m.
+    pub(super) fn added_stiffness(&self, story: usize, stiffness: f64, height: f64) -> f64 {
+        with_law!(self.law, L => L::added_stiffness(&self.constants::<L>(story, stiffness, height)))
+    }
+
+    /// The share of the story's initial stiffness in the part that has the `strength`: all but that of any panels.
+    pub fn frame_share(&self, story: usize) -> f64 {
+        self.parameter("panel_share").map_or(1.0, |shares| (1.0 - shares[story]).max(0.01))
+    }
+
     /// The dashpot of that element, N·s/m, once its story has reached this drift ratio.
     pub(super) fn dashpot(
         &self,

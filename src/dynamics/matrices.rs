@@ -93,7 +93,7 @@ impl Model {
     /// Circular frequencies, rad/s, lowest first.
     pub fn frequencies(&self) -> Vec<f64> {
         if self.is_chain() {
-            return modes::chain_frequencies(&self.mass, &self.stiffness, self.stories());
+            return modes::chain_frequencies(&self.mass, &self.story_stiffness(), self.stories());
         }
         modes::frequencies(&self.mass, &self.stiffness_matrix())
     }
@@ -103,15 +103,29 @@ impl Model {
         self.frequencies().iter().map(|frequency| TAU / frequency).collect()
     }
 
-    /// The factors of M and of the initial fixed-base K in the damping; `None` for modal damping.
+    /// The factors of M and of the bare fixed-base K in the damping; `None` for modal damping.
     pub fn rayleigh(&self) -> Option<Rayleigh> {
         self.damping.rayleigh(|| match self.is_shear_building() {
             true => modes::chain_frequencies(&self.mass, &self.stiffness, 3),
-            false => modes::frequencies(&self.mass, &self.fixed_base_stiffness()),
+            false => modes::frequencies(&self.mass, &self.bare_stiffness()),
         })
     }
 
+    /// The initial stiffness of each story's spring and of the elements beside it, N/m.
+    pub fn story_stiffness(&self) -> Vec<f64> {
+        (0..self.stories())
+            .map(|story| self.stiffness[story] + self.added_stiffness(story))
+            .collect()
+    }
+
     pub fn fixed_base_stiffness(&self) -> DMatrix<f64> {
+        let added: Vec<f64> =
+            (0..self.stories()).map(|story| self.added_stiffness(story)).collect();
+        self.bare_stiffness() + story_matrix(&added)
+    }
+
+    /// The same without the elements beside the springs. The building's own damping follows it.
+    pub(super) fn bare_stiffness(&self) -> DMatrix<f64> {
         match self.is_shear_building() {
             true => story_matrix(&self.stiffness),
             false => Stiffness::of(self).matrix(),
@@ -119,8 +133,7 @@ impl Model {
     }
 
     fn fixed_base_damping(&self) -> DMatrix<f64> {
-        self.damping.matrix(&self.mass, &self.fixed_base_stiffness())
-            + story_matrix(&self.dashpots(0.0))
+        self.damping.matrix(&self.mass, &self.bare_stiffness()) + story_matrix(&self.dashpots(0.0))
     }
 
     /// The shear building with the same first mode on a fixed base, and with Rayleigh damping. Each story keeps the
@@ -134,7 +147,7 @@ impl Model {
         if self.is_shear_building() {
             return equivalent;
         }
-        let modes = Modes::of(&self.mass, &self.fixed_base_stiffness());
+        let modes = Modes::of(&self.mass, &self.bare_stiffness());
         let (shape, mut shear) = (modes.shapes.column(0), 0.0);
         for story in (0..self.stories()).rev() {
             shear += modes.frequencies[0] * modes.frequencies[0] * self.mass[story] * shape[story];

@@ -4,6 +4,7 @@
 //! bending and the foundation in series with them.
 
 use super::{Column, Damping, Elements, Foundation};
+use std::ops::Range;
 
 #[derive(Debug, Clone)]
 pub struct Model {
@@ -14,6 +15,7 @@ pub struct Model {
     /// Initial stiffness of the story springs, N/m.
     pub stiffness: Vec<f64>,
     pub springs: Elements,
+    /// What acts beside the springs: dampers, the cores of bearings, and the P-delta effect.
     pub dampers: Vec<Elements>,
     pub column: Option<Column>,
     pub bending: Option<Bending>,
@@ -25,6 +27,8 @@ pub struct Model {
     pub tangent_damping: Option<f64>,
     /// The drift ratio at which a story is taken to have collapsed.
     pub collapse_drift: f64,
+    /// The indices of the stories that are isolation layers, which do not collapse.
+    pub isolated: Range<usize>,
 }
 
 /// Bending of the building as a whole: each story turns as a rigid body, on a rotational spring from the one below.
@@ -51,6 +55,7 @@ impl Model {
             damping: Damping::Ratio(damping_ratio),
             tangent_damping: None,
             collapse_drift: f64::INFINITY,
+            isolated: 0..0,
         }
     }
 
@@ -91,6 +96,14 @@ impl Model {
             elements.map(|elements| elements.dashpot(story, stiffness, height, peak_drift)).sum()
         };
         (0..self.stories()).map(dashpot).collect()
+    }
+
+    /// The initial stiffness that the elements beside the spring add to the story with this index, N/m.
+    pub fn added_stiffness(&self, story: usize) -> f64 {
+        let (stiffness, height) = (self.stiffness[story], self.heights[story]);
+        self.dampers
+            .iter()
+            .fold(0.0, |sum, each| sum + each.added_stiffness(story, stiffness, height))
     }
 
     /// The foundation's flexibility in sway, m/N, and in rocking, rad/(N·m); 0 where it is rigid.

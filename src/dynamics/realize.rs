@@ -1,10 +1,12 @@
 //! From the building as declared to one model of it.
 
 use super::frame::FrameModel;
-use super::{Column, Elements, Law, Model, Request, Response, Shaking, ensemble};
+use super::statics::sums_from_top;
+use super::{Column, Elements, Law, Model, Request, Response, Shaking, ensemble, isolation};
 use crate::ir::building::{DeclaredElements, Structure};
 use crate::outcome::Failure;
 use crate::probability::{Uncertain, Variable};
+use crate::signal::GRAVITY;
 
 impl DeclaredElements {
     pub fn law(&self) -> Law {
@@ -20,8 +22,16 @@ impl DeclaredElements {
 impl Structure {
     /// The model in which each variable has the given standard normal score.
     pub fn realize(&self, heights: &[f64], scores: &dyn Fn(&Variable) -> f64) -> Model {
+        let mut model = self.realize_bare(heights, scores);
+        self.equip(&mut model, scores);
+        model
+    }
+
+    /// The same before [`Self::equip`], with any isolation layer locked.
+    pub fn realize_bare(&self, heights: &[f64], scores: &dyn Fn(&Variable) -> f64) -> Model {
         let value = |uncertain: &Uncertain| uncertain.evaluate(scores);
-        let stiffness: Vec<f64> = self.stiffness.iter().map(value).collect();
+        let mut stiffness: Vec<f64> = self.stiffness.iter().map(value).collect();
+        isolation::lock(&mut stiffness, self.isolated());
         let column = |alpha| Column::from_alpha(value(alpha), &stiffness, heights);
         let mut model = Model {
             heights: heights.to_vec(),
@@ -30,24 +40,54 @@ impl Structure {
             stiffness,
             damping: self.damping.map(value),
             springs: self.springs.realize(value),
-            dampers: self.dampers.iter().map(|dampers| dampers.realize(value)).collect(),
+            dampers: Vec::new(),
             bending: None,
             tangent_damping: None,
             foundation: None,
             collapse_drift: self.collapse_drift,
+            isolated: self.isolated(),
         };
         if let Some(period) = &self.period {
             let ratio = model.periods()[0] / value(period);
             model.scale_stiffness(ratio * ratio);
         }
-        if let Some((drifts, strength)) =
-            self.yield_drift.as_ref().zip(model.springs.parameter_mut("strength"))
-        {
-            let stories = drifts.iter().zip(heights).zip(&model.stiffness);
-            *strength = stories.map(|((drift, h), k)| value(drift) * h * k).collect();
+        if let Some(drifts) = &self.yield_drift {
+            let strength = |story: usize| {
+                let stiffness = model.stiffness[story] * model.springs.frame_share(story);
+                value(&drifts[story]) * heights[story] * stiffness
+            };
+            let strengths = (0..heights.len()).map(strength).collect();
+            if let Some(strength) = model.springs.parameter_mut("strength") {
+                *strength = strengths;
+            }
         }
         model.foundation = self.foundation.as_ref().map(|foundation| foundation.map(value));
         model
+    }
+
+    /// Adds the dampers, the bearings and the P-delta effect, whose sizes may follow from the bare model.
+    pub fn equip(&self, model: &mut Model, scores: &dyn Fn(&Variable) -> f64) {
+        let value = |uncertain: &Uncertain| uncertain.evaluate(scores);
+        for dampers in &self.dampers {
+            let mut dampers = dampers.realize(value);
+            if let Some(wanted) = &self.added_damping {
+                let dashpots = &mut dampers.parameters[0];
+                dashpots.iter_mut().zip(&model.stiffness).for_each(|(share, k)| *share *= k);
+                let found = model.approximate_first_mode().damping_ratio(&model.mass, dashpots);
+                let factor = value(wanted) / found;
+                dashpots.iter_mut().for_each(|dashpot| *dashpot *= factor);
+            }
+            model.dampers.push(dampers);
+        }
+        if let Some(isolation) = &self.isolation {
+            model.isolate(&isolation.bearings.map(value));
+        }
+        if self.p_delta {
+            let mut loads = sums_from_top(model.mass.iter().map(|mass| mass * GRAVITY));
+            // The stiffness of bearings is measured under their load.
+            loads[self.isolated()].fill(0.0);
+            model.dampers.push(Elements { law: Law::Leaning, parameters: vec![loads] });
+        }
     }
 
     /// The whole frame, if there is one, with each variable at the given standard normal score.

@@ -133,8 +133,9 @@ impl<'a, T: Real> Recorder<'a, T> {
         worst
     }
 
-    pub fn worst_drift(&self, lane: usize) -> f64 {
-        self.floors.iter().map(|floor| floor.motion.drift.lane(lane)).fold(0.0, f64::max)
+    pub fn worst_drift(&self, lane: usize, isolated: &std::ops::Range<usize>) -> f64 {
+        let stories = self.floors.iter().enumerate().filter(|(story, _)| !isolated.contains(story));
+        stories.map(|(_, floor)| floor.motion.drift.lane(lane)).fold(0.0, f64::max)
     }
 
     /// Whether [`Self::end_sample`] looks at the floors.

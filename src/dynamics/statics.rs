@@ -133,6 +133,7 @@ impl Model {
             };
             for (story, drift) in drifts.iter_mut().enumerate() {
                 *drift += shears[story] / self.stiffness[story];
+                *drift /= 1.0 + self.added_stiffness(story) * *drift / shears[story];
             }
             let Some(column) = &self.column else { return drifts };
             // The column takes some of each shear, and the rest gives a drift in proportion.

@@ -37,6 +37,13 @@ pub struct Estimate {
     pub approach: Option<String>,
     /// Settings that the method chose for itself, by name, in SI.
     pub settings: BTreeMap<String, f64>,
+    /// The explanations of the records that the samples are drawn from, the likeliest first.
+    pub explanations: Vec<Explanation>,
+    /// Each upper sensor as the others predict it.
+    pub self_check: Vec<Prediction>,
+    pub periods: Option<Periods>,
+    /// The indices of the stories that are isolation layers.
+    pub isolated: std::ops::Range<usize>,
     /// The declared properties that the method leaves out or simplifies.
     pub not_honoured: Vec<Property>,
     pub warnings: Vec<Warning>,
@@ -49,7 +56,9 @@ impl Estimate {
                 drift, displacement, acceleration, velocity, shear, residual_drift, ..
             } = sample;
             let peaks = [drift, displacement, acceleration, velocity, shear, residual_drift];
-            sample.weight.is_finite() && peaks.into_iter().flatten().all(|peak| peak.is_finite())
+            let of_lines = sample.lines.iter().flat_map(|line| [&line.drift, &line.residual_drift]);
+            sample.weight.is_finite()
+                && peaks.into_iter().chain(of_lines).flatten().all(|peak| peak.is_finite())
         };
         !self.samples.is_empty() && self.samples.iter().all(is_finite)
     }
@@ -74,6 +83,8 @@ pub struct Sample {
     pub shear: Vec<f64>,
     /// Size of the drift ratio left after the shaking, stories 1..n.
     pub residual_drift: Vec<f64>,
+    /// The drifts along column lines. Those above are at the centre of the plan.
+    pub lines: Vec<LinePeaks>,
     /// N/m, stories 1..n, from methods that identify it.
     pub stiffness: Vec<f64>,
     /// Park and Ang's damage index of each of the frame's members, in their order.
@@ -82,6 +93,51 @@ pub struct Sample {
     pub shear_ratio: Vec<f64>,
     /// Samples may share one.
     pub growth: Option<Arc<Growth>>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct LinePeaks {
+    /// From the centre of the plan, across the direction, m.
+    pub offset: f64,
+    /// As those of [`Sample`].
+    pub drift: Vec<f64>,
+    pub residual_drift: Vec<f64>,
+}
+
+/// One kind of building that would explain the records.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Explanation {
+    /// `regular`, `soft_first_story`, `open_ground_story`, `wall` or `frame`, perhaps with `, weak story N`; or
+    /// `interpolation`, where the models fit poorly.
+    pub name: String,
+    /// The share of the samples that it gives.
+    pub probability: f64,
+}
+
+/// A sensor's displacement from the base, as the other sensors predict it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Prediction {
+    /// The sensor's name.
+    pub sensor: String,
+    /// The sensor's level.
+    pub level: usize,
+    /// The measured peak, m.
+    pub measured: f64,
+    /// The predicted peak, m.
+    pub predicted: f64,
+    /// The root mean square of the difference, over that of the measurement.
+    pub miss: f64,
+}
+
+/// The period of the first mode as the estimated motion shows it, s. One is absent where the records are too short.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Periods {
+    /// In the weak shaking before the strongest.
+    pub before: Option<f64>,
+    /// In the cycles about the largest displacement.
+    pub during: Option<f64>,
+    /// As the motion dies away.
+    pub after: Option<f64>,
 }
 
 /// The largest sizes so far in one story and at the floor on top of it, for a model in each lane.

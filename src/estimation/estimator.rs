@@ -1,6 +1,6 @@
 //! What every estimator is given, and the one adapter that runs a planar method on a whole building.
 
-use super::{Estimate, Layout, Problem, Property, members};
+use super::{Estimate, Layout, Problem, Property, column_lines, members};
 use crate::ir::Direction;
 use crate::ir::building::Building;
 use crate::outcome::{Failure, Warning};
@@ -69,34 +69,48 @@ impl<M: PlanarMethod> Estimator for M {
     fn estimate(&self, task: &Task) -> Result<Vec<Estimate>, (Direction, Failure)> {
         let along = |measurements: &&Measurements| {
             let direction = measurements.direction;
+            let (heights, structure) = (&task.building.heights, task.building.along(direction));
             let problem = Problem {
-                heights: &task.building.heights,
-                structure: task.building.along(direction),
+                heights,
+                structure,
                 observations: &measurements.at_centres(),
                 sampler: task.sampler,
                 progress: &|share| (task.progress)(direction, share),
             };
-            solve(self, &problem).map_err(|failure| (direction, failure))
+            self.accepts(&Layout { heights, structure, levels: &measurements.levels() })
+                .and_then(|()| self.run(&problem))
+                .and_then(|estimate| {
+                    let honours = |property| self.honours(property);
+                    complete(task, measurements, estimate, &honours, self.has_model())
+                })
+                .map_err(|failure| (direction, failure))
         };
         task.measurements.iter().map(along).collect()
     }
 }
 
-fn solve(method: &dyn PlanarMethod, problem: &Problem) -> Result<Estimate, Failure> {
-    let Problem { heights, structure, observations, .. } = *problem;
-    method.accepts(&Layout { heights, structure, levels: &observations.levels() })?;
-    let mut estimate = method.run(problem)?;
+/// Adds to a method's estimate of one direction what follows from it, and what the method leaves out.
+pub(super) fn complete(
+    task: &Task,
+    measurements: &Measurements,
+    mut estimate: Estimate,
+    honours: &dyn Fn(Property) -> bool,
+    has_model: bool,
+) -> Result<Estimate, Failure> {
+    let structure = task.building.along(measurements.direction);
     if !estimate.is_finite() {
         return Err(Failure::new(
             "the estimate diverged",
             "check the building's properties and the records' units, or choose another method",
         ));
     }
-    members::complete(heights, structure, &mut estimate);
+    members::complete(&task.building.heights, structure, &mut estimate);
+    column_lines::complete(task, measurements, &mut estimate);
+    estimate.isolated = structure.isolated();
     estimate
         .not_honoured
-        .extend(Property::declared_in(structure).filter(|&property| !method.honours(property)));
-    if method.has_model() && !estimate.not_honoured.is_empty() {
+        .extend(Property::declared_in(structure).filter(|&property| !honours(property)));
+    if has_model && !estimate.not_honoured.is_empty() {
         let described: Vec<&str> =
             estimate.not_honoured.iter().map(|property| property.description()).collect();
         let message = format!("its model leaves out or simplifies {}", described.join(", and "));

@@ -1,6 +1,7 @@
 //! From a few sensors to the response of every story.
 
 mod auto;
+mod column_lines;
 mod estimate;
 mod estimator;
 pub mod identification;
@@ -13,6 +14,7 @@ mod mirc;
 pub mod modal;
 mod particle_filter;
 mod peak_weighting;
+mod periods;
 mod prior;
 mod problem;
 mod property;
@@ -20,7 +22,8 @@ mod spline;
 
 use estimate::StoryPeaks;
 pub use estimate::{
-    CHECKPOINTS, Estimate, Exceedance, Gaussian, Growth, Histories, Sample, checkpoint_ends,
+    CHECKPOINTS, Estimate, Exceedance, Explanation, Gaussian, Growth, Histories, LinePeaks,
+    Periods, Prediction, Sample, checkpoint_ends,
 };
 pub use estimator::{Estimator, PlanarMethod, Task};
 pub use problem::{Layout, Problem};

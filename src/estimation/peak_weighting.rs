@@ -34,8 +34,8 @@ impl PlanarMethod for PeakWeighting {
         }
     }
 
-    fn honours(&self, _: Property) -> bool {
-        true
+    fn honours(&self, property: Property) -> bool {
+        property.is_planar()
     }
 
     fn run(&self, problem: &Problem) -> Result<Estimate, Failure> {

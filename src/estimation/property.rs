@@ -13,8 +13,16 @@ pub enum Property {
     Spring,
     /// The dashpots of a `spring` that has them.
     Dashpots,
-    /// A `damper`.
+    /// Dampers that are linear and viscous.
     Dampers,
+    /// A `damper` that yields or follows a power law.
+    NonlinearDampers,
+    /// The bearings of `isolation`.
+    Isolation,
+    /// The effect that `p_delta` asks for.
+    PDelta,
+    /// An `eccentricity`.
+    Eccentricity,
     /// The column that `alpha` adds.
     Alpha,
     /// The same `damping` in every mode.
@@ -35,7 +43,11 @@ impl Property {
         let declared = [
             (Self::Spring, structure.declared.spring && !is_frame && law != Law::Linear),
             (Self::Dashpots, law.has_dashpot()),
-            (Self::Dampers, !structure.dampers.is_empty()),
+            (Self::Dampers, structure.dampers.iter().any(|it| it.law() == Law::Viscous)),
+            (Self::NonlinearDampers, structure.dampers.iter().any(|it| it.law() != Law::Viscous)),
+            (Self::Isolation, structure.isolation.is_some()),
+            (Self::PDelta, structure.p_delta),
+            (Self::Eccentricity, structure.eccentricity.is_some()),
             (Self::Alpha, structure.alpha.is_some()),
             (Self::ModalDamping, matches!(structure.damping, Damping::Modal(_))),
             (Self::FoundationDamping, is_soil_damped),
@@ -50,6 +62,10 @@ impl Property {
             Self::Spring => "the law of the `spring`",
             Self::Dashpots => "the dashpots of the `spring`",
             Self::Dampers => "the `damper`",
+            Self::NonlinearDampers => "the law of the `damper`",
+            Self::Isolation => "the yielding of the bearings",
+            Self::PDelta => "the `p_delta` effect",
+            Self::Eccentricity => "the twist from the `eccentricity`",
             Self::Alpha => "the column of `alpha`",
             Self::ModalDamping => "the `modal` damping",
             Self::FoundationDamping => "the foundation's `damping`",
@@ -58,15 +74,26 @@ impl Property {
         }
     }
 
+    /// Whether a planar model that is run as it is declared can follow it.
+    pub(super) fn is_planar(self) -> bool {
+        self != Self::Eccentricity
+    }
+
     /// Whether a model that is linear, with its own modes and damping ratios, can follow it.
     pub(super) fn is_linear(self) -> bool {
         match self {
             Self::Dashpots
             | Self::Dampers
+            | Self::PDelta
             | Self::Alpha
             | Self::ModalDamping
             | Self::FoundationDamping => true,
-            Self::Spring | Self::Frame | Self::Responses => false,
+            Self::Spring
+            | Self::NonlinearDampers
+            | Self::Isolation
+            | Self::Eccentricity
+            | Self::Frame
+            | Self::Responses => false,
         }
     }
 }

@@ -36,6 +36,15 @@ pub enum Term {
     WallOverstrength,
     RigidityTaper,
     MaxCracking,
+    FixedFoot,
+    HeightPower,
+    SoftChance,
+    OtherSystemChance,
+    WeakChance,
+    WeakStory,
+    LineStiffness,
+    LineReach,
+    LineDifference,
 }
 
 /// Something that a building may state, and that changes a prior.
@@ -49,6 +58,10 @@ pub enum Fact {
     Foundation,
     /// A spring that keeps its stiffness until it yields.
     Spring,
+    /// The `system` of this name.
+    System(&'static str),
+    /// A `year` before codes asked for ductile details.
+    Old,
 }
 
 #[derive(Debug, Clone, Copy, Default)]

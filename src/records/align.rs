@@ -28,6 +28,11 @@ impl Clocks {
         )
     }
 
+    /// The reading of the first clock at 0, s.
+    pub fn origin(&self) -> f64 {
+        self.0.first().map_or(0.0, |start| start.seconds)
+    }
+
     /// The times of a record's first and last samples.
     pub fn span(&self, record: &Recording) -> (f64, f64) {
         let since_origin = |start: Start| {

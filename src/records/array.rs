@@ -28,6 +28,13 @@ pub struct Timeline {
     window: Range<usize>,
 }
 
+impl Timeline {
+    /// The time of the first sample that is kept, s, on the clock of the first record that has one.
+    pub fn start(&self) -> f64 {
+        self.clocks.origin() + self.axis.first + self.window.start as f64 * self.axis.step
+    }
+}
+
 /// How an array's time axis is settled, where a soil column and the building on it must share one.
 #[derive(Clone, Copy)]
 pub enum Role<'a> {

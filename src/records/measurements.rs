@@ -3,7 +3,7 @@
 use super::diaphragm::{Diaphragm, combine};
 use super::{Channel, Motion, Observations};
 use crate::ir::Direction;
-use crate::signal::dot;
+use crate::signal::{add_scaled, dot};
 use std::sync::Arc;
 
 #[derive(Debug, Clone)]
@@ -17,6 +17,8 @@ pub struct Measurement {
 #[derive(Debug, Clone)]
 pub struct Measurements {
     pub direction: Direction,
+    /// The time of the first sample, s. Directions whose records begin together have the same.
+    pub start: f64,
     /// s.
     pub step: f64,
     /// The low and high corners of the band-pass, Hz.
@@ -35,6 +37,33 @@ impl Measurements {
         self.sensors.chunk_by(|below, above| below.channel.level == above.channel.level)
     }
 
+    /// The sensors above the base, with at most two for a level: a rigid floor has no more to tell in one direction.
+    pub fn upper_on_lines(&self) -> Vec<Measurement> {
+        let reduced = |floor: &[Measurement]| {
+            let offsets: Vec<Option<f64>> = floor.iter().map(|sensor| sensor.offset).collect();
+            let known = || offsets.iter().flatten().copied();
+            let Diaphragm { centre, rotation } = Diaphragm::new(&offsets);
+            match rotation {
+                Some(_) if floor.len() == 2 => floor.to_vec(),
+                Some(rotation) => {
+                    let at = |offset: f64| {
+                        let mut weights = centre.clone();
+                        add_scaled(&mut weights, offset, &rotation);
+                        Measurement { channel: weighted(floor, &weights), offset: Some(offset) }
+                    };
+                    [known().fold(f64::MAX, f64::min), known().fold(f64::MIN, f64::max)]
+                        .map(at)
+                        .into()
+                }
+                None => {
+                    let offset = known().sum::<f64>() / floor.len() as f64;
+                    vec![Measurement { channel: weighted(floor, &centre), offset: Some(offset) }]
+                }
+            }
+        };
+        self.floors().filter(|floor| floor[0].channel.level > 0).flat_map(reduced).collect()
+    }
+
     /// One motion for each level, at the centre of its floor, which is taken to be rigid in plan.
     pub fn at_centres(&self) -> Observations {
         Observations {
@@ -46,18 +75,21 @@ impl Measurements {
 }
 
 fn centre(floor: &[Measurement]) -> Channel {
+    let offsets: Vec<Option<f64>> = floor.iter().map(|sensor| sensor.offset).collect();
+    weighted(floor, &Diaphragm::new(&offsets).centre)
+}
+
+fn weighted(floor: &[Measurement], weights: &[f64]) -> Channel {
     if let [lone] = floor {
         return lone.channel.clone();
     }
-    let weights =
-        Diaphragm::new(&floor.iter().map(|sensor| sensor.offset).collect::<Vec<_>>()).centre;
     let channels = || floor.iter().map(|sensor| &sensor.channel);
     let motions: Vec<&Motion> = channels().map(|channel| &*channel.motion).collect();
-    let noises = channels().zip(&weights).map(|(channel, weight)| Some(weight * channel.noise?));
+    let noises = channels().zip(weights).map(|(channel, weight)| Some(weight * channel.noise?));
     Channel {
         name: channels().map(|channel| channel.name.as_str()).collect::<Vec<_>>().join("+"),
         level: floor[0].channel.level,
         noise: noises.collect::<Option<Vec<f64>>>().map(|noises| dot(&noises, &noises).sqrt()),
-        motion: Arc::new(combine(&motions, &weights)),
+        motion: Arc::new(combine(&motions, weights)),
     }
 }

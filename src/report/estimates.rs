@@ -2,7 +2,7 @@
 
 use super::identification::Identified;
 use super::validation::{Check, SensorCheck, ValidationReport};
-use crate::estimation::{Estimate, Property, Sample};
+use crate::estimation::{Estimate, Explanation, LinePeaks, Periods, Prediction, Property, Sample};
 use crate::ir::Direction;
 use crate::probability::Summary;
 use rayon::prelude::*;
@@ -40,10 +40,17 @@ pub struct ResponseReport {
     /// Size of the drift ratio left after the shaking, stories 1..n.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub residual_drift: Vec<Summary>,
+    /// The drifts along each line of `records.column_lines_x` or `_y`, or else along both edges of the `plan`. The other
+    /// figures are at the centre of the plan.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub column_lines: Vec<ColumnLineReport>,
+    /// The stories that are isolation layers, from 1. Their `drift` is the bearings' displacement over the height.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub isolation: Vec<usize>,
     /// N/m, stories 1..n, from methods that identify it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub stiffness: Vec<Summary>,
-    /// The probability that each of the stories 1..n has the largest drift.
+    /// The probability that each of the stories 1..n has the largest drift on any line. An isolation layer has 0.
     pub worst_story: Vec<f64>,
     /// The weight of the models that collapsed.
     pub collapse: f64,
@@ -55,9 +62,29 @@ pub struct ResponseReport {
     /// What the method chose for itself, in SI.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub settings: BTreeMap<String, f64>,
+    /// The kinds of building that would explain the records, the likeliest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub explanations: Vec<Explanation>,
+    /// Each upper sensor as the others predict it. The model has been fitted to them all.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub self_check: Vec<Prediction>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub periods: Option<Periods>,
     pub identified: Option<Identified>,
     #[serde(flatten)]
     pub validation: ValidationReport,
+}
+
+/// The drifts along one column line.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct ColumnLineReport {
+    /// From the centre of the plan, across the direction, m.
+    pub offset: f64,
+    /// Peak drift ratio, stories 1..n.
+    pub drift: Vec<Summary>,
+    /// Size of the drift ratio left after the shaking, stories 1..n.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub residual_drift: Vec<Summary>,
 }
 
 impl EstimateReport {
@@ -113,7 +140,7 @@ impl ResponseReport {
     pub fn new(estimate: &Estimate, validation: ValidationReport) -> Self {
         const COLUMNS_AT_ONCE: usize = 4;
         let samples = &estimate.samples;
-        let summaries = |peaks: fn(&Sample) -> &Vec<f64>| -> Vec<Summary> {
+        let summaries = |peaks: &(dyn Fn(&Sample) -> &Vec<f64> + Sync)| -> Vec<Summary> {
             let count = samples.iter().map(|sample| peaks(sample).len()).min().unwrap_or(0);
             // A few columns are taken in each pass over the samples, whose peaks lie all over the memory.
             let summarise = |first: usize| {
@@ -128,26 +155,45 @@ impl ResponseReport {
             };
             (0..count).into_par_iter().step_by(COLUMNS_AT_ONCE).flat_map_iter(summarise).collect()
         };
-        let drift = summaries(|sample| &sample.drift);
+        let drift = summaries(&|sample| &sample.drift);
         let mut worst_story = vec![0.0; drift.len()];
         for sample in samples {
+            let largest = |story: usize| {
+                sample
+                    .lines
+                    .iter()
+                    .map(|line| line.drift[story])
+                    .fold(sample.drift[story], f64::max)
+            };
             if let Some(story) = (0..drift.len())
                 .rev()
-                .max_by(|&left, &right| sample.drift[left].total_cmp(&sample.drift[right]))
+                .filter(|story| !estimate.isolated.contains(story))
+                .max_by(|&left, &right| largest(left).total_cmp(&largest(right)))
             {
                 worst_story[story] = f64::min(worst_story[story] + sample.weight, 1.0);
             }
         }
+        let line = |(index, line): (usize, &LinePeaks)| ColumnLineReport {
+            offset: line.offset,
+            drift: summaries(&|sample| &sample.lines[index].drift),
+            residual_drift: summaries(&|sample| &sample.lines[index].residual_drift),
+        };
+        let lines = samples.first().map_or(&[][..], |sample| &sample.lines);
         Self {
+            column_lines: lines.iter().enumerate().map(line).collect(),
+            isolation: estimate.isolated.clone().map(|story| story + 1).collect(),
+            explanations: estimate.explanations.clone(),
+            self_check: estimate.self_check.clone(),
+            periods: estimate.periods,
             approach: estimate.approach.clone(),
             not_honoured: estimate.not_honoured.clone(),
             drift,
-            displacement: summaries(|sample| &sample.displacement),
-            acceleration: summaries(|sample| &sample.acceleration),
-            velocity: summaries(|sample| &sample.velocity),
-            shear: summaries(|sample| &sample.shear),
-            residual_drift: summaries(|sample| &sample.residual_drift),
-            stiffness: summaries(|sample| &sample.stiffness),
+            displacement: summaries(&|sample| &sample.displacement),
+            acceleration: summaries(&|sample| &sample.acceleration),
+            velocity: summaries(&|sample| &sample.velocity),
+            shear: summaries(&|sample| &sample.shear),
+            residual_drift: summaries(&|sample| &sample.residual_drift),
+            stiffness: summaries(&|sample| &sample.stiffness),
             worst_story,
             collapse: samples
                 .iter()

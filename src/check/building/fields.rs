@@ -34,8 +34,43 @@ static RAYLEIGH: Signature = Signature::new(
     ],
 );
 
+static BEARINGS: Signature = Signature::new(
+    "bearings",
+    "All the bearings of an isolation layer together, as a bilinear loop. It suits lead-rubber bearings and friction \
+     pendulums. What is left out takes a wide default.",
+    &[
+        Field::optional(
+            "period",
+            Kind::positive(Dimension::TIME).uncertain(),
+            "2.5 s",
+            "The period of the building as a rigid body on their stiffness after yield.",
+        ),
+        Field::optional(
+            "strength",
+            RATIO,
+            "6%",
+            "Their force at zero displacement over the weight that they carry: the lead's strength, or the friction.",
+        ),
+        Field::optional(
+            "yield_displacement",
+            Kind::positive(Dimension::LENGTH).uncertain(),
+            "15 mm",
+            "The displacement at which they yield or slide.",
+        ),
+        Field::optional("damping", RATIO, "3%", "Their viscous damping ratio at that period."),
+        Field::optional(
+            "capacity",
+            Kind::positive(Dimension::LENGTH),
+            "45 cm",
+            "The displacement that they and the gap around the building allow. The placard is judged against it.",
+        ),
+    ],
+);
+
+const STORIES: Kind = Kind::Wholes(1, MAX_STORIES as i64);
+
 /// What may differ between directions, and between the declared building and a simulated true one.
-pub const PROPERTIES: [Field; 12] = [
+pub const PROPERTIES: [Field; 15] = [
     Field::optional(
         "mass",
         Kind::positive(Dimension::MASS).uncertain().list(),
@@ -99,9 +134,27 @@ pub const PROPERTIES: [Field; 12] = [
     ),
     Field::optional(
         "dampers",
-        Kind::Wholes(1, MAX_STORIES as i64),
+        STORIES,
         "1..9",
-        "The stories that have a `damper`. Left out, all have one.",
+        "The stories that have dampers. With no `damper`, they are viscous and sized by `added_damping`. Left out, a `damper` is in every story.",
+    ),
+    Field::optional(
+        "added_damping",
+        RATIO,
+        "15%",
+        "The damping ratio that viscous dampers add to the first mode, in place of a `damper`.",
+    ),
+    Field::optional(
+        "isolator",
+        Kind::Call(|| vec![&BEARINGS]),
+        "bearings(period = 2.5 s, strength = 6%, capacity = 45 cm)",
+        "The bearings of the story that `isolation` names.",
+    ),
+    Field::optional(
+        "p_delta",
+        Kind::Flag,
+        "true",
+        "Whether the floors' weight acts through the drifts. The `stiffness` or `period` is then that without this effect.",
     ),
     Field::optional(
         "collapse_drift",
@@ -111,25 +164,34 @@ pub const PROPERTIES: [Field; 12] = [
     ),
 ];
 
+pub const SYSTEMS: &[&str] = &[
+    "steel_moment_frame",
+    "steel_braced_frame",
+    "concrete_frame",
+    "concrete_wall",
+    "infilled_frame",
+    "precast",
+    "reinforced_masonry",
+    "unreinforced_masonry",
+    "wood",
+];
+
 const SYSTEM: Field = Field::optional(
     "system",
-    Kind::Choice(&[
-        "steel_moment_frame",
-        "steel_braced_frame",
-        "concrete_frame",
-        "concrete_wall",
-        "infilled_frame",
-        "precast",
-        "reinforced_masonry",
-        "unreinforced_masonry",
-        "wood",
-    ]),
+    Kind::Choice(SYSTEMS),
     "concrete_frame",
-    "What resists sideways forces. It sets the drifts at which the structure counts as damaged and as unsafe.",
+    "What resists sideways forces. It sets the defaults of the model, and the drifts at which the structure counts as damaged and as unsafe.",
+);
+
+const ECCENTRICITY: Field = Field::optional(
+    "eccentricity",
+    Kind::signed(Dimension::LENGTH).uncertain(),
+    "normal(mean = -4 m, std = 1 m)",
+    "The offset of the centre of rigidity from the centre of the `plan`, across the direction, as a sensor's `offset` is measured.",
 );
 
 /// What holds for the building as a whole.
-const FACTS: [Field; 7] = [
+const FACTS: [Field; 10] = [
     Field::required(
         "height",
         Kind::positive(Dimension::LENGTH).list(),
@@ -164,7 +226,25 @@ const FACTS: [Field; 7] = [
         "plan",
         Kind::positive(Dimension::LENGTH).list(),
         "[40, 20] m",
-        "Its length along x, then along y. With an `occupancy`, it gives the number of people, and so casualties.",
+        "Its length along x, then along y. Drifts are then also given along its edges. With an `occupancy`, it gives the number of people, and so casualties.",
+    ),
+    Field::optional(
+        "basement",
+        STORIES,
+        "1..2",
+        "The stories below the ground, whose walls make them far stiffer.",
+    ),
+    Field::optional(
+        "podium",
+        STORIES,
+        "1..4",
+        "The stories of a wider, stiffer and heavier base under a tower.",
+    ),
+    Field::optional(
+        "isolation",
+        STORIES,
+        "1",
+        "The story that is an isolation layer. Its `drift` is its displacement over its height, and is judged against the bearings' capacity.",
     ),
     Field::optional(
         "occupancy",
@@ -190,7 +270,7 @@ const RESPONSES: Field = Field::optional(
     "A table of peak responses from your own program, one row for each model. `prior` and `peak_weighting` then use its rows instead of running models.",
 );
 
-const IN_ONE_DIRECTION: [Field; 14] = joined(&PROPERTIES, &[RESPONSES, SYSTEM]);
+const IN_ONE_DIRECTION: [Field; 18] = joined(&PROPERTIES, &[RESPONSES, SYSTEM, ECCENTRICITY]);
 
 /// The fields of both lists in turn.
 pub const fn joined<const COUNT: usize>(first: &[Field], second: &[Field]) -> [Field; COUNT] {
@@ -218,6 +298,6 @@ pub static BUILDING: BlockKind = BlockKind::named(
     "building",
     "The building as it is known before the earthquake. Only `height` is needed: what is left out takes a wide \
      default, which the report lists. A property given once serves both directions.",
-    &joined::<21>(&FACTS, &IN_ONE_DIRECTION),
+    &joined::<28>(&FACTS, &IN_ONE_DIRECTION),
 )
 .with_children(&[&X, &Y]);

@@ -1,7 +1,7 @@
 //! The laws of springs and dampers, as calls of the language.
 
 use crate::dynamics::Law;
-use crate::dynamics::laws::{Parameter, Quantity};
+use crate::dynamics::laws::{Parameter, Quantity, Role};
 use crate::schema::{Dimension, Field, Kind, Signature};
 use std::sync::LazyLock;
 
@@ -18,6 +18,8 @@ static SIGNATURES: LazyLock<Vec<Signature>> = LazyLock::new(|| {
 fn field(&Parameter { name, quantity, is_required, example, doc }: &Parameter) -> Field {
     let kind = match quantity {
         Quantity::Force => Kind::positive(Dimension::FORCE),
+        Quantity::Stiffness => Kind::positive(Dimension::STIFFNESS),
+        Quantity::Velocity => Kind::positive(Dimension::VELOCITY),
         Quantity::Dashpot => Kind::not_negative(Dimension::VISCOSITY),
         Quantity::DampingTime => Kind::not_negative(Dimension::TIME),
         Quantity::Fraction => Kind::FRACTION,
@@ -29,17 +31,17 @@ fn field(&Parameter { name, quantity, is_required, example, doc }: &Parameter) -
     field(name, kind.uncertain().list(), example, doc)
 }
 
-fn signatures(of_dampers: bool) -> Vec<&'static Signature> {
+fn signatures(roles: &[Role]) -> Vec<&'static Signature> {
     let all = Law::ALL.iter().zip(&*SIGNATURES);
-    all.filter(|(law, _)| law.description().role.is_damper() == of_dampers)
+    all.filter(|(law, _)| roles.contains(&law.description().role))
         .map(|(_, signature)| signature)
         .collect()
 }
 
 pub fn springs() -> Vec<&'static Signature> {
-    signatures(false)
+    signatures(&[Role::Spring, Role::YieldingSpring])
 }
 
 pub fn dampers() -> Vec<&'static Signature> {
-    signatures(true)
+    signatures(&[Role::Damper])
 }

@@ -9,11 +9,13 @@ pub struct Library {
     /// How the list of defaults names the block: `hotel`, or `hotel.x`.
     label: String,
     pub stories: usize,
+    /// A value whose name ends in `_given_` and this takes the place of the general one.
+    pub system: Option<&'static str>,
 }
 
 impl Library {
     pub fn new(kind: &'static str, label: &str, stories: usize) -> Self {
-        Self { kind, label: label.into(), stories }
+        Self { kind, label: label.into(), stories, system: None }
     }
 
     /// The value for each story, and its text.
@@ -27,7 +29,12 @@ impl Library {
             Kind::not_negative(dimension).uncertain().list(),
             format!("{}.{}.{name}", self.kind, self.label),
         );
-        let (Value::Quantity(quantity), text) = checker.library_default(name, kind, &key)? else {
+        let own = self.system.and_then(|system| {
+            checker.library_default(&format!("{name}_given_{system}"), kind, &key)
+        });
+        let (Value::Quantity(quantity), text) =
+            own.or_else(|| checker.library_default(name, kind, &key))?
+        else {
             return None;
         };
         Some((quantity.series.expand(self.stories)?, text))

@@ -1,20 +1,23 @@
 //! The `building` block.
 
+mod devices;
 mod fields;
+mod form;
 mod frame;
 mod laws;
 mod library;
+mod plan;
 mod plausibility;
 mod properties;
 mod responses;
 
-pub use fields::{BUILDING, PROPERTIES, X, Y};
+pub use fields::{BUILDING, PROPERTIES, SYSTEMS, X, Y};
 
 use super::{Block, Blocks, Checker, codes};
 use crate::dynamics::Law;
 use crate::ir::Direction;
 use crate::ir::building::{Building, Structure};
-use crate::schema::{BlockKind, Fields, Series};
+use crate::schema::{BlockKind, Fields, Kind, Series};
 use crate::source::{Code, Diagnostic};
 use fields::MAX_STORIES;
 use library::Library;
@@ -74,7 +77,8 @@ fn assemble(checker: &mut Checker, blocks: &Blocks, layers: &[&Block]) -> Option
         let name = &block.name.text;
         let label = if differs { format!("{name}.{}", kind.name) } else { name.clone() };
         let (fields, listed) = (overlaid(layers, kind), checker.defaults.len());
-        let library = Library::new("building", &label, heights.len());
+        let mut library = Library::new("building", &label, heights.len());
+        library.system = fields.choice("system");
         let properties = Properties { checker, fields: &fields, heights: &heights, library };
         let structure = structure(properties, frame, &floors);
         if differs && frame.is_none() && !is_shaken(blocks, direction) {
@@ -84,10 +88,14 @@ fn assemble(checker: &mut Checker, blocks: &Blocks, layers: &[&Block]) -> Option
         structure.or_else(|| (frame.is_none() && checker.has_errors()).then(|| stand_in(&heights)))
     };
     let (x, y) = (along(Direction::X, &X, frames[0]), along(Direction::Y, &Y, frames[1]));
+    let plan = plan::sides(checker, &block.fields);
     Some(Building {
         name: block.name.text.clone(),
         heights,
         floors,
+        plan,
+        column_lines: plan::column_lines(blocks, plan),
+        unmeasured_torsion: checker.library_value("unmeasured_torsion", Kind::FRACTION)?.median(),
         x: x?,
         y: y?,
         place: block.fields.place,
@@ -164,7 +172,8 @@ fn heights(checker: &mut Checker, block: &Block) -> Option<Vec<f64>> {
         };
         let all = std::iter::once(block).chain(&block.children.0);
         let mut lists = all.flat_map(|block| {
-            block.kind.fields.iter().filter_map(|field| length(&block.fields, field.name))
+            let by_story = block.kind.fields.iter().filter(|field| field.name != "plan");
+            by_story.filter_map(|field| length(&block.fields, field.name))
         });
         lists.next().unwrap_or(1)
     };

@@ -5,7 +5,7 @@ use super::library::Library;
 use crate::check::{Checker, codes};
 use crate::dynamics::laws::Parameter;
 use crate::dynamics::{Damping, Law, Model};
-use crate::ir::building::{Declared, DeclaredElements, Structure};
+use crate::ir::building::{Declared, DeclaredElements, Form, Structure};
 use crate::probability::{Operator, Uncertain};
 use crate::schema::units::GRAVITY;
 use crate::schema::{Dimension, Fields};
@@ -28,11 +28,13 @@ impl Properties<'_, '_> {
         let pairs = [("mass", "weight"), ("stiffness", "period"), ("stiffness", "profile")];
         let conflicts =
             pairs.map(|(first, second)| self.checker.conflict(self.fields, first, second));
-        let (stiffness, period) = (self.stiffness(), self.period());
+        let form = self.form()?;
+        let (stiffness, period) = (self.stiffness(&form), self.period());
         let mass = self.mass(stiffness.as_deref());
         let (law, arguments) = self.law()?;
         let springs = self.springs(law, &arguments);
         let dampers = self.dampers();
+        let eccentricity = self.eccentricity();
         let yield_drift = self.yield_drift(law, &arguments);
         let (damping, collapse_drift) = (self.damping(law), self.collapse_drift(law));
         // After a misspelt field, what seems to be left out may not be.
@@ -41,11 +43,12 @@ impl Properties<'_, '_> {
         {
             return None;
         }
+        let is_period_isolated = self.isolated_period().is_some();
         let given = |name| self.fields.is_given(name);
         let declared = Declared {
             mass: given("mass") || given("weight"),
             stiffness: given("stiffness") || given("profile"),
-            period: given("period"),
+            period: given("period") && !is_period_isolated,
             damping: given("damping") || law.has_dashpot(),
             spring: given("spring"),
             strength: given("yield_drift") || yield_drift.as_ref()?.is_none(),
@@ -56,14 +59,21 @@ impl Properties<'_, '_> {
                 self.refuse_forces(arguments)?;
             }
         }
+        let (mass, stiffness, springs, (dampers, added_damping)) =
+            (mass?, stiffness?, springs?, dampers?);
         Some(Structure {
-            mass: mass?,
-            stiffness: stiffness?,
+            isolation: self.isolation(&mass, &springs)?,
+            mass,
+            stiffness,
             period: period?,
             alpha: self.fields.uncertain("alpha"),
             damping: damping?,
-            springs: springs?,
-            dampers: dampers?,
+            springs,
+            dampers,
+            added_damping,
+            p_delta: self.fields.flag("p_delta") == Some(true),
+            eccentricity: eccentricity?,
+            form,
             yield_drift: yield_drift?,
             foundation: None,
             collapse_drift: collapse_drift?,
@@ -85,6 +95,10 @@ impl Properties<'_, '_> {
             "yield_drift",
             "damper",
             "dampers",
+            "added_damping",
+            "isolation",
+            "isolator",
+            "p_delta",
         ]
         .into_iter()
         .filter(given)
@@ -120,6 +134,7 @@ impl Properties<'_, '_> {
             damping: damping?,
             collapse_drift: collapse_drift?,
             declared,
+            eccentricity: self.eccentricity()?,
             ..known
         })
     }
@@ -128,16 +143,20 @@ impl Properties<'_, '_> {
         self.checker.expand(fields, name, self.heights.len(), "stories")
     }
 
-    fn library(&mut self, name: &str, dimension: Dimension) -> Option<(Vec<Uncertain>, String)> {
+    pub(super) fn library(
+        &mut self,
+        name: &str,
+        dimension: Dimension,
+    ) -> Option<(Vec<Uncertain>, String)> {
         self.library.value(self.checker, name, dimension)
     }
 
-    fn list_default(&mut self, field: &str, text: String) {
+    pub(super) fn list_default(&mut self, field: &str, text: String) {
         self.library.list(self.checker, field, text);
     }
 
     /// The library's ratio that has the last name of `field`, listed as taken.
-    fn default_ratio(&mut self, field: &str) -> Option<Vec<Uncertain>> {
+    pub(super) fn default_ratio(&mut self, field: &str) -> Option<Vec<Uncertain>> {
         let (values, text) = self.library(field.rsplit('.').next()?, Dimension::NONE)?;
         self.list_default(field, text);
         Some(values)
@@ -154,7 +173,7 @@ impl Properties<'_, '_> {
         if !self.fields.is_given("stiffness") {
             let (mass, text) = self.library("floor_mass", Dimension::MASS)?;
             self.list_default("mass", text);
-            return Some(mass);
+            return self.weigh_podium(mass);
         }
         // A stiffness fixes the scale of forces, so the mass is what gives a likely period.
         let stiffness: Vec<f64> = stiffness?.iter().map(Uncertain::median).collect();
@@ -168,17 +187,23 @@ impl Properties<'_, '_> {
         ])
     }
 
-    fn likely_period(&mut self) -> Option<(Uncertain, String)> {
+    pub(super) fn likely_period(&mut self) -> Option<(Uncertain, String)> {
         let (mut coefficient, text) = self.library("period_coefficient", Dimension::TIME)?;
         let exponent = self.library("period_exponent", Dimension::NONE)?.0[0].median();
-        let height: f64 = self.heights.iter().sum();
+        let is_below = |story: i64| {
+            let names = |field| self.fields.wholes(field).is_some_and(|it| it.contains(&story));
+            names("basement") || names("isolation")
+        };
+        let above = self.heights.iter().zip(1..).filter(|&(_, story)| !is_below(story));
+        let height: f64 = above.map(|(height, _)| height).sum();
         let period = coefficient.swap_remove(0).times(libm::pow(height, exponent));
         let text = format!("about {:.2} s, as {text} * {height:.1}^{exponent}", period.median());
         Some((period, text))
     }
 
     fn period(&mut self) -> Option<Option<Uncertain>> {
-        if self.fields.is_given("period") || self.fields.is_given("stiffness") {
+        let is_stated = self.fields.is_given("period") && self.isolated_period().is_none();
+        if is_stated || self.fields.is_given("stiffness") {
             return Some(self.fields.uncertain("period"));
         }
         let (period, text) = self.likely_period()?;
@@ -186,7 +211,7 @@ impl Properties<'_, '_> {
         Some(Some(period))
     }
 
-    fn stiffness(&mut self) -> Option<Vec<Uncertain>> {
+    fn stiffness(&mut self, form: &Form) -> Option<Vec<Uncertain>> {
         if let Some(field) =
             ["stiffness", "profile"].into_iter().find(|field| self.fields.is_given(field))
         {
@@ -210,14 +235,19 @@ impl Properties<'_, '_> {
             below += height;
             let tapered =
                 taper.times(share).combine(Operator::Add, (1.0 - share).into()).times(scatter);
-            match self.heights[0] / height {
+            match self.heights[form.first_story] / height {
                 1.0 => tapered,
                 ratio => {
                     tapered.times(Uncertain::from(ratio).combine(Operator::Power, power.clone()))
                 }
             }
         };
-        Some(taper.into_iter().zip(scatter).zip(self.heights).map(story).collect())
+        let mut stiffness: Vec<_> =
+            taper.into_iter().zip(scatter).zip(self.heights).map(story).collect();
+        for (stiffness, factor) in stiffness.iter_mut().zip(&form.stiffening) {
+            *stiffness = stiffness.clone().times(factor.clone());
+        }
+        Some(stiffness)
     }
 
     fn damping(&mut self, law: Law) -> Option<Damping<Uncertain>> {
@@ -239,8 +269,10 @@ impl Properties<'_, '_> {
 
     fn law(&mut self) -> Option<(Law, Fields)> {
         if !self.fields.is_given("spring") {
-            self.list_default("spring", "bilinear".into());
-            return Some((Law::Bilinear, Fields::default()));
+            let has_panels = self.fields.choice("system") == Some("infilled_frame");
+            let law = if has_panels { Law::Infill } else { Law::Bilinear };
+            self.list_default("spring", law.name().into());
+            return Some((law, Fields::default()));
         }
         let (name, arguments) = self.fields.call("spring")?;
         Some((Law::named(name)?, arguments.clone()))
@@ -258,56 +290,6 @@ impl Properties<'_, '_> {
             law: law.name(),
             parameters: parameters.into_iter().collect::<Option<_>>()?,
         })
-    }
-
-    fn dampers(&mut self) -> Option<Vec<DeclaredElements>> {
-        let (fields, count) = (self.fields, self.heights.len());
-        if !fields.is_given("damper") {
-            if !fields.is_given("dampers") {
-                return Some(Vec::new());
-            }
-            return self.checker.fail(
-                Diagnostic::error(
-                    codes::MISSING_FIELD,
-                    "`dampers` needs a `damper` to say what they are",
-                )
-                .at(fields.place_of("dampers"), "of no known kind or size")
-                .help("add `damper = viscous(coefficient = 30 MN*s/m)`"),
-            );
-        }
-        let stories: Vec<usize> = match fields.is_given("dampers") {
-            true => fields.wholes("dampers")?.iter().map(|&story| story as usize).collect(),
-            false => (1..=count).collect(),
-        };
-        if !stories.is_sorted_by(|below, above| below < above) || stories.last() > Some(&count) {
-            return self.checker.fail(
-                Diagnostic::error(
-                    codes::OUT_OF_RANGE,
-                    format!("`dampers` takes rising stories from 1 to {count}"),
-                )
-                .at(fields.place_of("dampers"), "not such stories")
-                .help("name each story once, from the bottom"),
-            );
-        }
-        let (law, arguments) = fields.call("damper")?;
-        let parameter = |parameter: &Parameter| {
-            let given = self.checker.expand(
-                arguments,
-                parameter.name,
-                stories.len(),
-                "stories with dampers",
-            )?;
-            let mut values = vec![Uncertain::from(0.0); count];
-            stories.iter().zip(given).for_each(|(story, value)| values[story - 1] = value);
-            Some(values)
-        };
-        let parameters = Law::named(law)?
-            .description()
-            .parameters
-            .iter()
-            .map(parameter)
-            .collect::<Option<_>>()?;
-        Some(vec![DeclaredElements { law, parameters }])
     }
 
     fn yield_drift(&mut self, law: Law, arguments: &Fields) -> Option<Option<Vec<Uncertain>>> {
@@ -332,6 +314,21 @@ impl Properties<'_, '_> {
                 )
             }
         }
+    }
+
+    fn eccentricity(&mut self) -> Option<Option<Uncertain>> {
+        let eccentricity = self.fields.uncertain("eccentricity");
+        if eccentricity.is_none() || self.fields.is_given("plan") {
+            return Some(eccentricity);
+        }
+        self.checker.fail(
+            Diagnostic::error(
+                codes::MISSING_FIELD,
+                "`eccentricity` means nothing without a `plan`",
+            )
+            .at(self.fields.place_of("eccentricity"), "nothing to compare this with")
+            .help("add `plan = [40, 20] m`"),
+        )
     }
 
     fn collapse_drift(&mut self, law: Law) -> Option<f64> {

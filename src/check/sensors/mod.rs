@@ -15,7 +15,8 @@ use crate::ir::soil::Soils;
 use crate::records::{LONGEST_STEP, LOWEST_CORNER, MAX_CHANNELS, SHORTEST_STEP};
 use crate::schema::{BlockKind, Fields};
 use crate::source::{Code, Diagnostic};
-use fields::{RECORDS, SENSOR};
+pub use fields::RECORDS;
+use fields::SENSOR;
 use recording::Reader;
 
 pub static BLOCKS: &[&BlockKind] = &[&SENSOR, &RECORDS];

@@ -64,6 +64,7 @@ pub fn run<P: Pack, S: Simd>(
             1.0 - 2.0 * SETTLING_DAMPING * limits.frequencies[0] * step
         }),
         collapse_drift: zero.gather(models, |model| model.collapse_drift),
+        isolated: models[0].isolated.clone(),
         standing: zero.like(1.0),
         motions: vec![FloorMotion::rest(zero); stories],
         recorder: Recorder::new(zero, stories, models.len(), shaking.acceleration.len(), request),
@@ -89,6 +90,7 @@ struct History<'a, P: Pack, S: Simd> {
     /// The share of the velocities that outlasts a step while the models come to rest.
     retained: P,
     collapse_drift: P::Vector<S>,
+    isolated: std::ops::Range<usize>,
     /// One, or zero once a model has collapsed: its lane then rests.
     standing: P::Vector<S>,
     /// The motions of the floors at the last instant that was kept.
@@ -135,7 +137,7 @@ impl<P: Pack, S: Simd> History<'_, P, S> {
     ) {
         let (simd, count) = (self.simd, self.batch.stories.len());
         let (peaks, motions) = (&mut self.recorder.floors[..count], &mut self.motions[..count]);
-        let mut worst = P::zero(simd);
+        let (mut worst, isolated) = (P::zero(simd), self.isolated.clone());
         self.batch.step::<L, S>(
             simd,
             solver,
@@ -146,7 +148,10 @@ impl<P: Pack, S: Simd> History<'_, P, S> {
                     if keeps {
                         motions[index] = motion;
                     }
-                    worst = worst.max(peaks[index].observe(motion.absolute(&ground), shear));
+                    let drift = peaks[index].observe(motion.absolute(&ground), shear);
+                    if !isolated.contains(&index) {
+                        worst = worst.max(drift);
+                    }
                 }
             },
         );
@@ -179,7 +184,7 @@ impl<P: Pack, S: Simd> History<'_, P, S> {
     #[inline(never)]
     fn stop_collapsed(&mut self, solver: &mut impl Solver<P>) {
         for lane in 0..P::LANES {
-            if self.recorder.worst_drift(lane) > self.collapse_drift.lane(lane) {
+            if self.recorder.worst_drift(lane, &self.isolated) > self.collapse_drift.lane(lane) {
                 let position = self.position();
                 self.recorder.collapse(lane, &position);
                 self.collapse_drift.set(lane, f64::INFINITY);

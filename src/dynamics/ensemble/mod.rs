@@ -21,9 +21,8 @@ pub fn respond(
     request: Request,
 ) -> Result<Vec<Response>, Failure> {
     let limits: Vec<StepLimits> = models.iter().map(StepLimits::of).collect::<Result<_, _>>()?;
-    for (model, limits) in
-        models.iter_mut().zip(&limits).filter(|(model, _)| model.foundation.is_none())
-    {
+    let is_bare = |model: &Model| model.foundation.is_none() && model.dampers.is_empty();
+    for (model, limits) in models.iter_mut().zip(&limits).filter(|(model, _)| is_bare(model)) {
         // The frequencies are at hand, so the kernel need not find them again.
         if let Some(rayleigh) = model.damping.rayleigh(|| &limits.frequencies) {
             model.damping = rayleigh.into();

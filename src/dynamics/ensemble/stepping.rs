@@ -36,8 +36,14 @@ impl StepLimits {
         if !model.mass.iter().chain(&model.stiffness).all(positive) {
             return Err(unsound());
         }
+        if !model.story_stiffness().iter().all(positive) {
+            return Err(Failure::new(
+                "a model of the building cannot stand under its own weight",
+                "check its stiffness or period, narrow their distributions, or leave out `p_delta`",
+            ));
+        }
         let frequencies = match model.is_chain() {
-            true => chain_frequencies(&model.mass, &model.stiffness, 3),
+            true => chain_frequencies(&model.mass, &model.story_stiffness(), 3),
             false => model.frequencies(),
         };
         if !frequencies.iter().all(positive) {
@@ -60,7 +66,10 @@ impl StepLimits {
             0.0
         };
         let for_first = TAU / frequencies[0] / STEPS_PER_PERIOD;
-        let longest_step = for_first.min(for_higher_modes).min(DASHPOT_DECAY / decay);
+        // The stiffness of dampers is explicit.
+        let of_dampers = model.gershgorin_bound(|story| model.added_stiffness(story)).sqrt();
+        let for_dampers = (DASHPOT_DECAY / decay).min(YIELDING_TURN / of_dampers);
+        let longest_step = for_first.min(for_higher_modes).min(for_dampers);
         Ok(Self { frequencies, highest, longest_step })
     }
 

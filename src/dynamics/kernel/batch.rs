@@ -75,6 +75,10 @@ impl<P: Pack> Batch<P> {
         for (index, story) in self.stories.iter_mut().enumerate() {
             story.mass = P::of_each(models, |model| model.mass[index]);
             story.stiffness = P::of_each(models, |model| model.stiffness[index]);
+            if !models[0].dampers.is_empty() {
+                story.added_stiffness =
+                    P::of_each(models, |model| model.added_stiffness(index).max(0.0));
+            }
             story.rayleigh_dashpot = story.stiffness * stiffness_damping;
             story.spring.set(models, index, |model| &model.springs);
         }
@@ -88,7 +92,7 @@ impl<P: Pack> Batch<P> {
     }
 
     /// Joins the floor on top of this story to a moving point, by a dashpot of this `rate`, 1/s, times its mass.
-    pub fn tie(&mut self, story: usize, rate: f64) {
+    pub fn tie(&mut self, story: usize, rate: P) {
         let story = &mut self.stories[story];
         story.coupling.tie = story.mass * rate;
         self.scheme.is_coupled = true;
@@ -141,12 +145,12 @@ impl<P: Pack> Batch<P> {
         }
     }
 
-    /// Gershgorin's bound on the highest frequency of the springs alone, rad/s.
+    /// Gershgorin's bound on the highest frequency of the springs and the elements beside them, rad/s.
     #[inline(always)]
     pub fn highest_frequency<S: Simd>(&self, simd: S) -> P::Vector<S> {
         let [mut square, mut above] = [P::zero(simd); 2];
         for story in self.stories.iter().rev() {
-            let stiffness = story.stiffness.load(simd);
+            let stiffness = story.stiffness.load(simd) + story.added_stiffness.load(simd);
             square = square.max((stiffness + above) * 2.0 / story.mass.load(simd));
             above = stiffness;
         }
@@ -192,6 +196,7 @@ impl<P: Pack> Batch<P> {
         }
         if self.scheme.is_coupled {
             for (own, original) in self.stories.iter_mut().zip(&mut original.stories) {
+                copy(&mut own.added_stiffness, &original.added_stiffness);
                 for (own, original) in
                     own.coupling.state().into_iter().zip(original.coupling.state())
                 {

@@ -53,7 +53,7 @@ impl System {
             sway.into_iter().chain(rocking).unzip();
         let size = stories + levers.len();
         let widened = |matrix: DMatrix<f64>| matrix.resize(size, size, 0.0);
-        let (whole, springs) = (model.fixed_base_stiffness(), story_matrix(&model.stiffness));
+        let (whole, springs) = (model.bare_stiffness(), story_matrix(&model.stiffness));
         let mut damping = widened(model.damping.matrix(&model.mass, &whole));
         let implicitness = if levers.is_empty() { implicitness } else { STABLE };
         let mut implicit = widened((whole - &springs) * STABLE + springs * implicitness);

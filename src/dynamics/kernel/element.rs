@@ -86,6 +86,10 @@ impl<P: Pack> Element<P> {
         rate: Rate<P::Vector<S>>,
     ) -> P::Vector<S> {
         let (constants, memory) = self.load::<L, S>(simd);
+        if !L::IS_DASHPOT_LINEAR {
+            // Its slope is mostly below the implicit dashpot, and a predicted rate would then feed the high modes.
+            return L::damping_force(&constants, &memory, rate.behind);
+        }
         L::damping_force(&constants, &memory, rate.predicted)
             + self.dashpot.load(simd) * (rate.behind - rate.predicted)
     }

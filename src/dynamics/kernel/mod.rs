@@ -10,6 +10,7 @@
 
 mod batch;
 mod dense;
+mod diaphragms;
 mod element;
 mod parts;
 mod step;
@@ -17,6 +18,7 @@ mod story;
 
 pub use batch::Batch;
 pub use dense::Dense;
+pub use diaphragms::Diaphragms;
 pub use step::{Banded, Solver};
 pub use story::{Floor, Story};
 

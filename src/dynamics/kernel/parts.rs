@@ -255,7 +255,7 @@ fn add_dampers<L: ForceLaw, P: Pack, S: Simd>(
     step: f64,
     is_first: bool,
 ) {
-    if const { !L::DESCRIPTION.role.is_damper() } {
+    if const { !L::DESCRIPTION.role.is_beside_spring() } {
         unreachable!("the checker takes no spring for a damper");
     }
     let mut below = Floor::<P>::default().load(simd);

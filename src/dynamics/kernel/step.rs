@@ -88,7 +88,7 @@ impl<P: Pack> Batch<P> {
         ground: P::Vector<S>,
         mut observe: impl FnMut(usize, &Story<P>, FloorMotion<P::Vector<S>>, P::Vector<S>),
     ) {
-        if const { L::DESCRIPTION.role.is_damper() } {
+        if const { L::DESCRIPTION.role.is_beside_spring() } {
             unreachable!("the checker takes no damper for a spring");
         }
         let scheme @ Scheme { is_coupled, step, .. } = self.scheme;

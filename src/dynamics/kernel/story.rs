@@ -89,6 +89,8 @@ pub struct Story<P> {
     pub mass: P,
     /// The spring's initial stiffness, N/m.
     pub stiffness: P,
+    /// What the elements beside it add to that, if anything.
+    pub(super) added_stiffness: P,
     /// The height, m, and its reciprocal.
     pub(super) height: P,
     pub(super) per_height: P,
@@ -113,6 +115,8 @@ pub struct Coupling<P> {
     pub(super) spring_force: P,
     pub(super) column_shear: P,
     pub(super) damper_force: P,
+    /// The force in the dashpot of the spring's law.
+    spring_damping: P,
     /// The restoring force of the spring and the column together.
     pub shear: P,
     /// The force in Maxwell's dashpot, and the restoring force that it follows.
@@ -132,6 +136,14 @@ impl<P: Pack> Story<P> {
             Some(story) => story.floor.load(simd),
             None => Floor::<P>::default().load(simd),
         }
+    }
+
+    /// In a coupled model, the force of all but the inherent damping in the last step, N.
+    #[inline(always)]
+    pub fn resistance<S: Simd>(&self, simd: S) -> P::Vector<S> {
+        self.coupling.shear.load(simd)
+            + self.coupling.damper_force.load(simd)
+            + self.coupling.spring_damping.load(simd)
     }
 
     /// Deforms the spring, and gives the story's force but for that of `rayleigh_dashpot`.
@@ -165,7 +177,12 @@ impl<P: Pack> Story<P> {
             }
         }
         if L::HAS_DASHPOT {
-            force += self.spring.damping_force::<L, S>(simd, floor.rate_over(below, scheme.step));
+            let damping =
+                self.spring.damping_force::<L, S>(simd, floor.rate_over(below, scheme.step));
+            if scheme.is_coupled {
+                coupling.spring_damping = damping.stored();
+            }
+            force += damping;
         }
         force
     }

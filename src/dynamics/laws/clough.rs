@@ -4,7 +4,7 @@
 //! the friction of partitions), and the main one, which reloads toward its past peak (Clough and Johnston).
 
 use super::bilinear::{HARDENING, STRENGTH};
-use super::law::{Constants, Description, ForceLaw, Memory, Parameter, Quantity, Role};
+use super::law::{Constants, Description, ForceLaw, Memory, Parameter, Quantity, Role, padded};
 use crate::lanes::Real;
 
 /// The share of its strength that a spring can lose, however long it is cycled.
@@ -81,7 +81,7 @@ impl ForceLaw for Clough {
         let linear = cracked * hardening.min(MAX_SHARE);
         let yielding = strength / (cracked + crack_stiffness * onset);
         let main_strength = (cracked - linear) * yielding;
-        [
+        padded([
             yielding,
             yielding.recip(),
             (cracked - linear).recip(),
@@ -93,7 +93,7 @@ impl ForceLaw for Clough {
             peak_orientation,
             pinch,
             deterioration / main_strength,
-        ]
+        ])
     }
 
     /// `forward` and `backward` are the sizes of the largest deformations each way, or else that at yield. `crossing`
@@ -112,8 +112,10 @@ impl ForceLaw for Clough {
             peak_orientation,
             pinch,
             deterioration,
+            ..,
         ] = *constants;
-        let [forward, backward, flexibility, stiffness, last, main, crack, crossing, lost] = memory;
+        let [forward, backward, flexibility, stiffness, last, main, crack, crossing, lost, ..] =
+            memory;
         let (zero, one) = (deformation.like(0.0), deformation.like(1.0));
         let change = deformation - *last;
         let trial = *main + change * *stiffness;

@@ -3,11 +3,11 @@
 use crate::lanes::Real;
 
 /// The most parameters that a law takes.
-pub const MAX_PARAMETERS: usize = 8;
+pub const MAX_PARAMETERS: usize = 10;
 /// The most numbers that a law derives from its parameters.
-pub const MAX_CONSTANTS: usize = 11;
+pub const MAX_CONSTANTS: usize = 13;
 /// The most numbers that a law remembers.
-pub const MAX_MEMORY: usize = 9;
+pub const MAX_MEMORY: usize = 10;
 
 pub type Constants<T> = [T; MAX_CONSTANTS];
 pub type Memory<T> = [T; MAX_MEMORY];
@@ -21,6 +21,8 @@ pub trait ForceLaw {
     const MEMORY: usize;
     /// Whether its force depends on the rate of deformation.
     const HAS_DASHPOT: bool = false;
+    /// Whether that part of its force is in proportion to the rate.
+    const IS_DASHPOT_LINEAR: bool = true;
 
     /// From the story's initial stiffness, N/m, its height, m, and the parameters in the order of the description.
     fn constants(stiffness: f64, height: f64, parameters: &[f64]) -> Constants<f64>;
@@ -31,6 +33,12 @@ pub trait ForceLaw {
     /// Brings the memory into line with the constants, at the start and whenever a filter changes them.
     #[inline(always)]
     fn reconcile<T: Real>(_constants: &Constants<T>, _memory: &mut Memory<T>) {}
+
+    /// The initial stiffness, N/m, that an element beside the spring adds to its story.
+    #[inline(always)]
+    fn added_stiffness(_constants: &Constants<f64>) -> f64 {
+        0.0
+    }
 
     /// The slope of the force against the rate, N·s/m. Integrators take this much implicitly, and linear methods take
     /// its value at rest.
@@ -62,13 +70,15 @@ pub enum Role {
     /// A story's spring whose loops are one of the shapes that `clough` can come close to. Its first two parameters
     /// are strength and hardening. `auto` takes those, and leaves the shape to the records.
     YieldingSpring,
-    /// A device beside the spring, with no stiffness of its own.
+    /// A device beside the spring.
     Damper,
+    /// It acts beside the spring too, but follows from the building and is never written.
+    Gravity,
 }
 
 impl Role {
-    pub const fn is_damper(self) -> bool {
-        matches!(self, Self::Damper)
+    pub const fn is_beside_spring(self) -> bool {
+        matches!(self, Self::Damper | Self::Gravity)
     }
 }
 
@@ -87,6 +97,10 @@ pub struct Parameter {
 pub enum Quantity {
     /// N.
     Force,
+    /// N/m.
+    Stiffness,
+    /// m/s.
+    Velocity,
     /// N·s/m.
     Dashpot,
     /// A dashpot over a stiffness, s.

@@ -38,12 +38,16 @@ macro_rules! laws {
 
 pub mod bilinear;
 pub mod clough;
+pub mod fluid;
+pub mod infill;
 pub mod kajima;
+pub mod leaning;
 pub mod linear;
 pub mod pinching;
 pub mod softening;
 pub mod trilinear;
 pub mod viscous;
+pub mod yielding;
 
 laws! { $
     linear::Linear,
@@ -51,9 +55,13 @@ laws! { $
     trilinear::Trilinear,
     pinching::Pinching,
     clough::Clough,
+    infill::Infill,
     softening::Softening,
     kajima::Kajima,
     viscous::Viscous,
+    fluid::Fluid,
+    yielding::Yielding,
+    leaning::Leaning,
 }
 
 impl Law {

@@ -1,7 +1,7 @@
 //! With no record of the base: the first period from the spectrum, and a ground motion to go with each period.
 
 use super::candidate::Candidate;
-use super::fit::{SHIFT_SPACING, SHIFTS, prior_cost, shift};
+use super::scan::{SHIFT_SPACING, SHIFTS, prior_cost, shift};
 use crate::dynamics::{Damping, Model};
 use crate::estimation::Problem;
 use crate::estimation::linear::ground_motion;

@@ -1,6 +1,7 @@
 //! How far a building bends and rocks as a whole, which takes it by degrees from a frame to a cantilever wall.
 
 use super::candidate::{Candidate, design_shears, relative_height};
+use super::explanation::Kind;
 use super::terms::{Term, Terms};
 use crate::dynamics::laws::Parameter;
 use crate::dynamics::{Bending, Law, Model};
@@ -8,6 +9,8 @@ use crate::signal::dot;
 
 /// Keeps the strength of a frame's hinge finite.
 const MIN_WALL: f64 = 1e-3;
+/// A frame bends by this share of what a wall does.
+const FRAME_FLEXURE: f64 = 0.03;
 /// Beyond this a building would be a rigid block on springs.
 const MAX_ROCKING: f64 = 2.0;
 
@@ -29,16 +32,22 @@ fn suggested(candidate: &Candidate, terms: &Terms) -> (f64, f64) {
     (tall * tall + stiff * stiff, stiff * stiff)
 }
 
-/// The score of [`Term::Flexure`] that makes a building like this one a wall.
-pub fn wall_score(candidate: &Candidate, terms: &Terms) -> f64 {
-    terms.score(Term::Flexure, terms.median(Term::WallFlexure) / suggested(candidate, terms).0)
+/// Whether a building like this one is more a wall than a frame, unless the records say otherwise.
+pub fn is_wall(candidate: &Candidate, terms: &Terms) -> bool {
+    OverallBending::new(candidate, terms, Kind::Regular, 1.0).wall > 0.5
 }
 
 impl OverallBending {
-    pub fn new(candidate: &Candidate, terms: &Terms) -> Self {
+    /// `factor` multiplies the flexure.
+    pub fn new(candidate: &Candidate, terms: &Terms, kind: Kind, factor: f64) -> Self {
         let (flexure, rocking) = suggested(candidate, terms);
         let of_wall = terms.median(Term::WallFlexure);
-        let flexure = (terms.value(Term::Flexure) * flexure).min(2.0 * of_wall);
+        let median = match kind {
+            Kind::Wall => of_wall,
+            Kind::Frame => FRAME_FLEXURE * of_wall,
+            _ => (terms.median(Term::Flexure) * flexure).min(of_wall),
+        };
+        let flexure = (factor * median * libm::exp(terms.shift(Term::Flexure))).min(2.0 * of_wall);
         let wall = flexure * flexure / (flexure * flexure + 0.25 * of_wall * of_wall);
         let rocking = (terms.value(Term::Rocking) * rocking).min(MAX_ROCKING)
             + terms.median(Term::WallHingeShare) * wall * flexure;
@@ -50,7 +59,8 @@ impl OverallBending {
         1.0 / (1.0 + self.flexure + self.rocking)
     }
 
-    pub fn add_to(&self, model: &mut Model, terms: &Terms) {
+    /// `stiffening` is that of a basement or a podium, by story.
+    pub fn add_to(&self, model: &mut Model, terms: &Terms, stiffening: &[f64]) {
         let (heights, shear) = (&model.heights, design_shears(&model.mass));
         let drifts: Vec<f64> = shear
             .iter()
@@ -58,8 +68,10 @@ impl OverallBending {
             .map(|(shear, stiffness)| shear / stiffness)
             .collect();
         let energy = dot(&shear, &drifts);
-        let taper =
-            |story| 1.0 - terms.median(Term::RigidityTaper) * relative_height(story, heights.len());
+        let taper = |story| {
+            (1.0 - terms.median(Term::RigidityTaper) * relative_height(story, heights.len()))
+                * stiffening.get(story).unwrap_or(&1.0)
+        };
         let mut bending =
             Bending { stiffness: (0..heights.len()).map(taper).collect(), hinge: None };
         let scale = dot(&bending.drifts(heights, &shear), &shear) / (self.flexure * energy);

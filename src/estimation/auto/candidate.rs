@@ -25,6 +25,8 @@ pub struct Candidate {
     column_ratio: f64,
     /// The frequency of the first mode on a fixed base, rad/s.
     pub frequency: f64,
+    /// The first period of the whole, s, which on bearings is that after they yield.
+    pub longest_period: f64,
 }
 
 impl Candidate {
@@ -36,7 +38,7 @@ impl Candidate {
             .column
             .as_ref()
             .map(|column| column.rigidity[middle] / (stiffness * height * height * height));
-        let mut candidate = Self { model, column_ratio: 0.0, frequency: 0.0 };
+        let mut candidate = Self { model, column_ratio: 0.0, frequency: 0.0, longest_period: 0.0 };
         if let Some(ratio) = ratio {
             candidate.set_column(ratio, 0.0);
         }
@@ -81,11 +83,21 @@ impl Candidate {
     pub fn yield_drift(&self, story: usize) -> f64 {
         match self.strength() {
             Some(strength) => {
-                strength[story] / (self.model.stiffness[story] * self.model.heights[story])
+                let springs = &self.model.springs;
+                let stiffness = self.model.stiffness[story] * springs.frame_share(story);
+                strength[story] / (stiffness * self.model.heights[story])
             }
             None if self.model.springs.law == Law::Linear => f64::INFINITY,
             None => UNSTATED_YIELD_DRIFT,
         }
+    }
+
+    /// The drift ratio at which the story first gives way, by yielding or in its panels.
+    pub fn damage_drift(&self, story: usize) -> f64 {
+        let springs = &self.model.springs;
+        let of_panels =
+            springs.parameter("panel_drift").filter(|_| springs.frame_share(story) < 1.0);
+        of_panels.map_or(f64::INFINITY, |drifts| drifts[story]).min(self.yield_drift(story))
     }
 
     /// The damping ratio of the first mode, without that of springs' dashpots and dampers.
@@ -151,7 +163,8 @@ impl Candidate {
         let model = &self.model;
         let with_column =
             1.0 + 1.0 / (1.0 / (12.0 * self.column_ratio) + 1.0 / self.column_shear());
-        let highest = model.gershgorin_bound(|story| with_column * model.stiffness[story]).sqrt();
+        let stiffness = |story| with_column * model.stiffness[story] + model.added_stiffness(story);
+        let highest = model.gershgorin_bound(stiffness).sqrt();
         // Maxwell's dashpot stiffens the highest mode, to twice its stiffness at most.
         let damping = model.rayleigh().unwrap_or_default().stiffness * highest;
         let stable =

@@ -14,6 +14,7 @@ const MAX_SCORE: f64 = 6.0;
 /// The hardening of a spring that stands in for a declared law: about the middle of its default range.
 const UNSTATED_HARDENING: f64 = 0.05;
 
+#[derive(Clone)]
 pub struct Declaration<'a> {
     pub heights: &'a [f64],
     pub structure: &'a Structure,
@@ -49,16 +50,20 @@ impl<'a> Declaration<'a> {
     }
 
     /// `scores` are those of [`Self::variables`]; any left out are 0.
-    pub fn draw(&self, scores: &[f64]) -> Candidate {
-        let score = |variable: &Variable| {
+    pub fn scores<'s>(&'s self, scores: &'s [f64]) -> impl Fn(&Variable) -> f64 + 's {
+        |variable| {
             self.places
                 .get(variable)
                 .and_then(|&place| scores.get(place))
                 .map_or(0.0, |score| score.clamp(-MAX_SCORE, MAX_SCORE))
-        };
-        let mut candidate = Candidate::new(self.unscaled.realize(self.heights, &score));
+        }
+    }
+
+    /// The bare building, without dampers or bearings.
+    pub fn draw(&self, score: &dyn Fn(&Variable) -> f64) -> Candidate {
+        let mut candidate = Candidate::new(self.unscaled.realize_bare(self.heights, score));
         if let Some(period) = &self.structure.period {
-            let ratio = TAU / period.evaluate(&score) / candidate.frequency;
+            let ratio = TAU / period.evaluate(score) / candidate.frequency;
             candidate.frequency *= ratio;
             candidate.model.scale_stiffness(ratio * ratio);
             if !self.is_strength_stated() {
@@ -78,17 +83,21 @@ impl<'a> Declaration<'a> {
 
     /// Whether the shape of the springs' loops is left to the records.
     pub fn has_free_loops(&self) -> bool {
-        self.replaces_law || self.structure.springs.law().description().role == Role::YieldingSpring
+        let law = self.structure.springs.law();
+        let is_default = law == Law::Infill && !self.structure.declared.spring;
+        self.replaces_law || is_default || law.description().role == Role::YieldingSpring
     }
 
     pub fn states(&self, fact: Fact) -> bool {
-        let Structure { declared, alpha, foundation, springs, .. } = self.structure;
+        let Structure { declared, alpha, foundation, springs, form, .. } = self.structure;
         match fact {
             Fact::Alpha => alpha.is_some(),
             Fact::Profile => declared.stiffness,
             Fact::Mass => declared.mass,
             Fact::Strength => declared.strength,
             Fact::Foundation => foundation.is_some(),
+            Fact::System(system) => form.system == Some(system),
+            Fact::Old => form.is_old,
             Fact::Spring => {
                 declared.spring && springs.law() != Law::Trilinear && !self.replaces_law
             }
@@ -98,9 +107,7 @@ impl<'a> Declaration<'a> {
 
 /// Makes the springs bilinear. Their dashpots stay, as dampers of the size that they have at rest.
 fn replace_law(model: &mut Model) {
-    let dampers = std::mem::take(&mut model.dampers);
-    let dashpots = Elements { law: Law::Viscous, parameters: vec![model.dashpots(0.0)] };
-    model.dampers = dampers.into_iter().chain([dashpots]).collect();
+    model.dampers.push(Elements { law: Law::Viscous, parameters: vec![model.dashpots(0.0)] });
     let strength =
         model.stiffness.iter().zip(&model.heights).map(|(k, h)| UNSTATED_YIELD_DRIFT * k * h);
     let parameters = vec![strength.collect(), vec![UNSTATED_HARDENING; model.stories()]];

@@ -4,7 +4,7 @@ use super::prior::Prior;
 use super::response::CorrectedResponse;
 use super::terms::{Fact, TERM_SCORES, Term};
 use crate::outcome::Warning;
-use crate::records::Observations;
+use crate::records::Measurement;
 use crate::signal::dot;
 
 /// A property this many standard deviations from its declaration disagrees with it.
@@ -16,12 +16,12 @@ pub fn disagreement(
     prior: &Prior,
     scores: &[f64],
     response: &CorrectedResponse,
-    observations: &Observations,
+    sensors: &[Measurement],
 ) -> Option<Warning> {
     let findings: Vec<String> = period(prior, scores)
         .into_iter()
         .chain(properties(prior, scores))
-        .chain(misfit(response, observations))
+        .chain(misfit(response, sensors))
         .collect();
     let message =
         format!("the declared building disagrees with the records: {}", findings.join("; "));
@@ -29,7 +29,7 @@ pub fn disagreement(
 }
 
 fn period(prior: &Prior, scores: &[f64]) -> Option<String> {
-    let slopes = prior.frequency_slopes();
+    let slopes = prior.frequency_slopes(scores.len());
     let (declared, found) =
         (prior.candidate(&[0.0; TERM_SCORES]).period(), prior.candidate(scores).period());
     // Half of a wide allowance is enough to mention, since the period is what an analyst can best correct.
@@ -71,8 +71,8 @@ fn properties(prior: &Prior, scores: &[f64]) -> Vec<String> {
 }
 
 /// One wrong sensor also pulls the models away from its neighbours, so every sensor that is missed is named.
-fn misfit(response: &CorrectedResponse, observations: &Observations) -> Option<String> {
-    let sensors = response.agreement.iter().zip(observations.upper());
+fn misfit(response: &CorrectedResponse, sensors: &[Measurement]) -> Option<String> {
+    let sensors = response.agreement.iter().zip(sensors.iter().map(|sensor| &sensor.channel));
     let missed: Vec<String> = sensors
         .filter(|(agreement, _)| agreement.missed > MAX_MISSED)
         .map(|(agreement, channel)| {

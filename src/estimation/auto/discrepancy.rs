@@ -1,8 +1,12 @@
 //! Widens the models' peaks by the error that none of them holds: it grows with what they miss at the sensors.
 
+use super::building_prior::Trial;
 use super::candidate::Candidate;
+use super::readings::SAME_LINE;
 use super::response::CorrectedResponse;
-use crate::estimation::{Problem, Sample};
+use super::subject::{Side, Subject};
+use crate::estimation::Sample;
+use crate::knob::knob;
 use crate::probability::{Stream, standard_normal};
 use libm::{exp, hypot};
 
@@ -27,91 +31,112 @@ const NEIGHBOURS: f64 = 0.5;
 const RESIDUAL_PER_PLASTIC: f64 = 0.15;
 const RESIDUAL_PER_PEAK: f64 = 0.02;
 
+/// The standard errors of one story's drift, on one vertical line.
+#[derive(Clone, Copy)]
+struct DriftError {
+    logarithmic: f64,
+    /// The error of the drift ratio from integrating the records.
+    integration: f64,
+}
+
 /// The standard errors of one story and the level above it.
 struct Errors {
-    /// The logarithmic error of the drift.
-    drift: f64,
-    /// The error of the drift ratio from integrating the records.
-    integration_error: f64,
+    drift: DriftError,
+    lines: Vec<DriftError>,
     /// The logarithmic error of the level's motions.
     level: f64,
+    /// The error of the level's displacement from integrating the records, m.
+    displacement: f64,
     /// The logarithmic error of the shear.
     shear: f64,
 }
 
-/// The root mean square over the sensors of the share that is missed.
-pub fn missed(response: &CorrectedResponse) -> f64 {
-    crate::signal::rms(&response.agreement.iter().map(|sensor| sensor.missed).collect::<Vec<_>>())
-}
-
-fn errors(problem: &Problem, response: &CorrectedResponse) -> Vec<Errors> {
-    let observations = problem.observations;
-    let (upper, missed) = (observations.upper(), missed(response));
-    let unstated = if problem.structure.declared.stiffness { 0.0 } else { UNSTATED_ERROR };
+fn errors(subject: &Subject, side: &Side, response: &CorrectedResponse) -> Vec<Errors> {
+    let (observations, heights, missed) =
+        (&side.centres, &subject.building.heights, response.missed());
+    let unstated =
+        if side.structure.declared.stiffness { 0.0 } else { knob("unstated", UNSTATED_ERROR) };
+    let near = SAME_LINE * subject.half_widths.map_or(0.0, |it| it[side.direction as usize]);
+    let is_seen = |level: usize, offset: f64| {
+        let mut sensors = side.sensors.iter().filter(|sensor| sensor.channel.level == level);
+        level == 0 && observations.base().is_some()
+            || sensors.clone().count() > 1
+            || sensors.any(|sensor| (sensor.offset.unwrap_or(0.0) - offset).abs() <= near)
+    };
     let story = |story: usize| {
-        let sensor = upper.partition_point(|channel| channel.level <= story);
-        let is_checked = sensor < upper.len() && observations.base().is_some();
+        let above = side.sensors.iter().position(|sensor| sensor.channel.level > story);
+        let is_checked = above.is_some() && observations.base().is_some();
         let modelled = hypot(
             STORY_ERROR,
-            PER_MISSED * if is_checked { missed } else { hypot(missed, UNCHECKED) },
+            knob("permissed", PER_MISSED)
+                * if is_checked { missed } else { hypot(missed, UNCHECKED) },
         );
-        let is_seen = |level: usize| observations.at(level).is_some();
-        let integration_error = upper.get(sensor).map_or(0.0, |channel| {
-            let below = if sensor > 0 { upper[sensor - 1].level } else { 0 };
-            response.agreement[sensor].integration_error
-                / problem.heights[below..channel.level].iter().sum::<f64>()
+        let (below, up_to) =
+            (side.sensors[..above.unwrap_or(0)].last(), above.map_or(0, |it| it + 1));
+        let integration = above.map_or(0.0, |above| {
+            let span = below.map_or(0, |it| it.channel.level)..side.sensors[above].channel.level;
+            response.agreement[above].integration_error / heights[span].iter().sum::<f64>()
         });
-        Errors {
-            drift: if is_seen(story) && is_seen(story + 1) {
-                SENSOR_ERROR
-            } else {
-                hypot(modelled, unstated)
+        let drift = |offset: f64| DriftError {
+            logarithmic: match is_seen(story, offset) && is_seen(story + 1, offset) {
+                true => SENSOR_ERROR,
+                false => hypot(modelled, unstated),
             },
-            integration_error,
-            level: if is_seen(story + 1) { 0.0 } else { modelled },
+            integration,
+        };
+        // Between two sensors one's noise adds and the next takes it away again, so their errors do not add up.
+        let of_sensors =
+            if above.is_some() { &response.agreement[..up_to] } else { &response.agreement };
+        Errors {
+            drift: drift(0.0),
+            lines: side.lines.iter().map(|&offset| drift(offset)).collect(),
+            level: if is_seen(story + 1, 0.0) { 0.0 } else { modelled },
+            displacement: of_sensors.iter().map(|it| it.integration_error).fold(0.0, f64::max),
             shear: modelled,
         }
     };
-    (0..problem.heights.len()).map(story).collect()
+    (0..heights.len()).map(story).collect()
 }
 
-/// Equally likely samples, [`copies`] of each model in turn.
+/// Equally likely samples of one side, [`copies`] of each model in turn.
 pub fn widen(
-    problem: &Problem,
+    subject: &Subject,
+    index: usize,
     response: &CorrectedResponse,
-    candidates: &[Candidate],
+    trials: &[Trial],
 ) -> Vec<Sample> {
-    let errors = errors(problem, response);
-    let weight = 1.0 / (copies() * candidates.len()) as f64;
-    let mut stream = problem.sampler.stream("auto/discrepancy", 0);
+    let side = &subject.sides[index];
+    let errors = errors(subject, side, response);
+    let weight = 1.0 / (copies() * trials.len()) as f64;
+    let mut stream = subject.sampler.stream("auto/discrepancy", index as u64);
     let mut samples = Vec::new();
-    for (model, candidate) in response.samples.iter().zip(candidates) {
+    for (model, trial) in response.samples.iter().zip(trials) {
+        let lines = trial.side(index);
         for _ in 0..PAIRS {
             let scores = [(); 3].map(|()| correlated(&mut stream, errors.len()));
             let hidden = standard_normal(&mut stream);
-            for side in [1.0, -1.0] {
+            for sign in [1.0, -1.0] {
                 let mut sample = Sample { weight, ..model.clone() };
-                if problem.observations.base().is_none() {
-                    let lowest = problem.observations.channels[0].level;
+                if side.centres.base().is_none() {
+                    let (lowest, ground) =
+                        (side.centres.channels[0].level, scores[1][0] * errors[0].shear);
                     widen_below_sensors(
                         &mut sample,
-                        candidate,
+                        &lines[0],
                         lowest,
-                        side * hidden,
-                        side * scores[1][0] * errors[0].shear,
+                        sign * hidden,
+                        sign * ground,
                     );
                 }
                 for (story, errors) in errors.iter().enumerate() {
                     perturb(
                         &mut sample,
                         story,
-                        candidate,
+                        lines,
                         errors,
-                        [0, 1, 2].map(|kind| side * scores[kind][story]),
+                        [0, 1, 2].map(|kind| sign * scores[kind][story]),
                     );
                 }
-                let collapse = problem.structure.collapse_drift;
-                sample.collapsed = sample.drift.iter().any(|&drift| drift >= collapse);
                 samples.push(sample);
             }
         }
@@ -148,25 +173,37 @@ fn widen_below_sensors(
 fn perturb(
     sample: &mut Sample,
     story: usize,
-    candidate: &Candidate,
+    lines: &[Candidate],
     errors: &Errors,
-    [drift, motion, residual]: [f64; 3],
+    [of_drift, motion, of_residual]: [f64; 3],
 ) {
-    let peak = sample.drift[story].max(f64::MIN_POSITIVE);
-    let integration_error = (errors.integration_error / peak).min(1.0);
-    sample.drift[story] *= exp(drift * hypot(errors.drift, integration_error));
-    sample.shear[story] *= exp(drift * errors.shear);
-    sample.displacement[story + 1] *= exp(drift * hypot(0.5 * errors.level, integration_error));
+    let yield_drift =
+        lines.iter().map(|line| line.damage_drift(story)).fold(f64::INFINITY, f64::min);
+    let perturb_drift = |drift: &mut f64, residual: &mut f64, error: DriftError| {
+        let peak = drift.max(f64::MIN_POSITIVE);
+        *drift *= exp(of_drift * hypot(error.logarithmic, (error.integration / peak).min(1.0)));
+        let plastic = (peak - yield_drift).max(0.0);
+        let spread = knob("rplastic", RESIDUAL_PER_PLASTIC) * plastic
+            + knob("rpeak", RESIDUAL_PER_PEAK) * peak;
+        *residual = (*residual * exp(knob("rlog", 0.0) * motion + knob("rbias", 0.0))
+            + of_residual * spread * exp(knob("rmix", 0.0) * motion))
+        .abs()
+        .min(*drift);
+    };
+    perturb_drift(&mut sample.drift[story], &mut sample.residual_drift[story], errors.drift);
+    for (line, &error) in sample.lines.iter_mut().zip(&errors.lines) {
+        perturb_drift(&mut line.drift[story], &mut line.residual_drift[story], error);
+    }
+    let of_integration =
+        (errors.displacement / sample.displacement[story + 1].max(f64::MIN_POSITIVE)).min(1.0);
+    sample.shear[story] *= exp(of_drift * errors.shear);
+    sample.displacement[story + 1] *= exp(of_drift * hypot(0.5 * errors.level, of_integration));
     sample.velocity[story + 1] *= exp(motion * 0.5 * errors.level);
     sample.acceleration[story + 1] *= exp(motion * errors.level);
-    let plastic = (peak - candidate.yield_drift(story)).max(0.0);
-    let spread = RESIDUAL_PER_PLASTIC * plastic + RESIDUAL_PER_PEAK * peak;
-    sample.residual_drift[story] =
-        (sample.residual_drift[story] + residual * spread).abs().min(sample.drift[story]);
 }
 
 /// Standard normal scores up the building.
-fn correlated(stream: &mut Stream, stories: usize) -> Vec<f64> {
+pub fn correlated(stream: &mut Stream, stories: usize) -> Vec<f64> {
     let mut score = standard_normal(stream);
     let next = |_| {
         score =

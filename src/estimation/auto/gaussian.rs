@@ -1,6 +1,6 @@
 //! A normal distribution of a model's scores.
 
-use super::terms::Term;
+use super::terms::{Term, student_cost};
 use crate::probability::{Stream, standard_normal};
 use nalgebra::{DMatrix, DVector};
 
@@ -31,11 +31,16 @@ impl Gaussian {
         posterior
     }
 
-    /// The mean scores over all these.
-    pub fn centre(posteriors: &[Self]) -> Vec<f64> {
-        let sum =
-            |score: usize| posteriors.iter().map(|posterior| posterior.mean[score]).sum::<f64>();
-        (0..posteriors[0].mean.len()).map(|score| sum(score) / posteriors.len() as f64).collect()
+    /// The Kullback-Leibler divergence from a standard normal prior in which these scores follow Student's t.
+    pub fn divergence(&self, heavy_tailed: &[usize]) -> Option<f64> {
+        let factor = (&self.root * self.root.transpose()).cholesky()?.unpack();
+        let term = |index: usize| {
+            let square = self.mean[index] * self.mean[index] + self.variance(index);
+            let cost =
+                if heavy_tailed.contains(&index) { student_cost(square) } else { 0.5 * square };
+            cost - 0.5 - libm::log(factor[(index, index)])
+        };
+        Some((0..self.mean.len()).map(term).sum())
     }
 
     pub fn variance(&self, index: usize) -> f64 {

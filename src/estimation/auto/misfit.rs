@@ -31,7 +31,7 @@ impl EffectiveObservations {
     pub fn new(sensors: usize, is_profile_stated: bool) -> Self {
         Self(
             MAX_OBSERVATIONS / (sensors as f64).sqrt()
-                * if is_profile_stated { 1.0 } else { UNSTATED_SHARE },
+                * if is_profile_stated { 1.0 } else { crate::knob::knob("share", UNSTATED_SHARE) },
         )
     }
 
@@ -41,10 +41,19 @@ impl EffectiveObservations {
 }
 
 /// Scales the innovations so that half their sum of squares is the negative logarithm of the likelihood.
-pub fn whiten(batches: &mut [Innovations], effective: EffectiveObservations) {
+///
+/// Gives that logarithm for the models together, with the innovations' variances unknown, but for a constant.
+pub fn whiten(batches: &mut [Innovations], effective: EffectiveObservations) -> f64 {
+    let mut misfit = 0.0;
     for octave in 0..batches[0][0].len() {
         decorrelate(batches, octave);
         for sensor in 0..batches[0].len() {
+            let power = |batch: &Innovations| {
+                f64::from(dot(&batch[sensor][octave], &batch[sensor][octave]).sum())
+            };
+            let mean = batches.iter().map(power).sum::<f64>() / batches.len() as f64;
+            misfit +=
+                0.5 * effective.of(batches[0][sensor][octave].len()) * libm::log(mean + 1e-24);
             let scales =
                 scales(batches.iter().map(|batch| batch[sensor][octave].as_slice()), effective);
             for batch in batches.iter_mut() {
@@ -54,6 +63,7 @@ pub fn whiten(batches: &mut [Innovations], effective: EffectiveObservations) {
             }
         }
     }
+    misfit
 }
 
 /// Takes from each sensor what those below it predict.

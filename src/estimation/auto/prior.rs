@@ -3,20 +3,18 @@
 //! A model is a vector of standard normal scores: the terms', the scenario's variables', and then any scatter
 //! from story to story that the scenario lacks.
 
-use super::bending::OverallBending;
+use super::bending::{OverallBending, is_wall};
 use super::candidate::{Candidate, design_shears, relative_height};
 use super::declaration::Declaration;
+use super::explanation::{Explanation, Kind};
 use super::terms::{Fact, TERM_SCORES, Term, Terms};
 use crate::dynamics::laws::Quantity;
-use crate::dynamics::{Damping, Law, Model};
-
+use crate::dynamics::{Damping, Law, Model, Rayleigh, isolation};
 use crate::ir::options::Auto;
 use crate::ir::priors::{Marginal, TermPrior};
 use crate::signal::{centered, rms};
 use libm::{exp, log};
 
-/// With more scores than this, the scores of single stories are drawn but not fitted.
-const MAX_FITTED: usize = 224;
 /// A declaration whose stories scatter by less than this, logarithmically, is given `story_scatter`.
 const MIN_SCATTER: f64 = 0.05;
 /// The most that stiffness follows the design shear, as a power: drift then falls markedly toward the base.
@@ -31,7 +29,19 @@ const MAX_DAMPING: f64 = 0.7;
 /// A spring that hardens by more than this hardly yields.
 const MAX_HARDENING: f64 = 0.9;
 
+/// A line that is stiffer than its building is stronger by this power of that.
+const STRENGTH_POWER: f64 = 0.6;
+
+/// How one line of resistance differs from a building that is all like it.
+#[derive(Debug, Clone, Copy)]
+pub struct LineFactors {
+    pub stiffness: f64,
+    pub flexure: f64,
+}
+
+#[derive(Clone)]
 pub struct Prior<'a> {
+    pub explanation: Explanation,
     pub declaration: Declaration<'a>,
     /// The prior of each term, given what this building states.
     marginals: Vec<Marginal>,
@@ -50,7 +60,9 @@ impl<'a> Prior<'a> {
                 .map_or(prior.otherwise, |given| given.1)
         };
         let marginals = options.priors.iter().map(applicable).collect();
-        let mut prior = Self { declaration, marginals, scattered: [false; 2] };
+        let first_story = declaration.structure.form.first_story;
+        let explanation = Explanation::default();
+        let mut prior = Self { explanation, declaration, marginals, scattered: [false; 2] };
         let median = prior.candidate(&[0.0; TERM_SCORES]);
         let (mut influential, mut scatter) = (Vec::new(), [0.0; 2]);
         for (index, variable) in prior.declaration.variables.iter().enumerate() {
@@ -58,11 +70,15 @@ impl<'a> Prior<'a> {
             if moved.differs_from(&median) {
                 influential.push(variable.clone());
             }
-            scatter[0] += unevenness(&moved.model.stiffness, &median.model.stiffness);
+            // The factors of podiums, dampers and bearings are no scatter.
+            if prior.states(Fact::Profile) {
+                scatter[0] +=
+                    unevenness(&moved.model.stiffness, &median.model.stiffness, first_story);
+            }
             scatter[1] += moved
                 .strength()
                 .zip(median.strength())
-                .map_or(0.0, |(moved, median)| unevenness(moved, median));
+                .map_or(0.0, |(moved, median)| unevenness(moved, median, first_story));
         }
         prior.declaration.keep(influential);
         let lacks = |variance: f64| heights.len() > 1 && variance.sqrt() < MIN_SCATTER;
@@ -83,28 +99,56 @@ impl<'a> Prior<'a> {
         TERM_SCORES + self.declaration.variables.len() + lists * self.declaration.heights.len()
     }
 
-    /// How many of the scores, from the first, are fitted to the records.
-    pub fn fitted(&self) -> usize {
-        let shared = self.declaration.variables.partition_point(|variable| variable.element == 0);
-        if self.dimension() <= MAX_FITTED {
-            self.dimension()
-        } else {
-            MAX_FITTED.min(TERM_SCORES + shared)
+    /// The kinds of building that it may be, with their prior probabilities.
+    pub fn kinds(&self) -> Vec<(Kind, f64)> {
+        let terms = self.terms(&[0.0; TERM_SCORES]);
+        let (soft, mut other) =
+            (terms.median(Term::SoftChance), terms.median(Term::OtherSystemChance));
+        if self.states(Fact::Profile) || self.declaration.heights.len() == 1 {
+            return vec![(Kind::Regular, 1.0)];
         }
+        if self.states(Fact::Alpha) {
+            other = 0.0;
+        }
+        let structure = self.declaration.structure;
+        let has_panels = structure.springs.law() == Law::Infill && !structure.declared.spring;
+        let mut kinds = match is_wall(&self.declaration.draw(&|_| 0.0), &terms) {
+            true => vec![(Kind::Regular, 1.0 - other), (Kind::Frame, other)],
+            false => vec![
+                (Kind::Regular, (1.0 - soft) * (1.0 - other)),
+                (
+                    if has_panels { Kind::OpenGroundStory } else { Kind::SoftFirstStory },
+                    soft * (1.0 - other),
+                ),
+                (Kind::Wall, other),
+            ],
+        };
+        kinds.retain(|(_, probability)| *probability > 0.0);
+        kinds
     }
 
-    /// How the logarithm of the first frequency changes with each fitted score.
-    pub fn frequency_slopes(&self) -> Vec<f64> {
+    /// How many of the scores, from the first, are fitted to the records. If there are more than `limit`, those of
+    /// single stories are only drawn.
+    pub fn fitted(&self, limit: usize) -> usize {
+        let shared = self.declaration.variables.partition_point(|variable| variable.element == 0);
+        if self.dimension() <= limit { self.dimension() } else { limit.min(TERM_SCORES + shared) }
+    }
+
+    /// How the logarithm of the first frequency changes with each of the first scores.
+    pub fn frequency_slopes(&self, scores: usize) -> Vec<f64> {
         let median = self.candidate(&[0.0; TERM_SCORES]).frequency;
-        (0..self.fitted())
-            .map(|index| log(self.candidate(&unit(index)).frequency / median))
-            .collect()
+        (0..scores).map(|index| log(self.candidate(&unit(index)).frequency / median)).collect()
     }
 
     /// Scores beyond the terms' may be left out, and are then 0.
     pub fn candidate(&self, scores: &[f64]) -> Candidate {
-        let terms = self.terms(scores);
-        let mut candidate = self.declaration.draw(&scores[TERM_SCORES..]);
+        self.line(scores, LineFactors { stiffness: 1.0, flexure: 1.0 })
+    }
+
+    pub fn line(&self, scores: &[f64], factors: LineFactors) -> Candidate {
+        let (terms, structure) = (self.terms(scores), self.declaration.structure);
+        let score = self.declaration.scores(&scores[TERM_SCORES..]);
+        let mut candidate = self.declaration.draw(&score);
         let (stories, damping) = (candidate.model.stories(), candidate.inherent_damping());
         let scatter = |list: usize, story: usize| {
             let before = if list > 0 && self.scattered[0] { stories } else { 0 };
@@ -113,21 +157,41 @@ impl<'a> Prior<'a> {
                 .filter(|_| self.scattered[list])
                 .map_or(1.0, |score| exp(terms.median(Term::StoryScatter) * score))
         };
-        let declared_stiffness = candidate.model.stiffness.clone();
-        candidate.frequency *= terms.value(Term::Frequency);
-        let bending = OverallBending::new(&candidate, &terms);
-        reshape(&mut candidate, &self.declaration, &terms, bending.wall, |story| scatter(0, story));
-        bending.add_to(&mut candidate.model, &terms);
+        let mut declared_stiffness = candidate.model.stiffness.clone();
+        candidate.frequency *= terms.value(Term::Frequency) * factors.stiffness.sqrt();
+        let Explanation { kind, weak_story } = self.explanation;
+        let bending = OverallBending::new(&candidate, &terms, kind, factors.flexure);
+        let stiffening: Vec<f64> =
+            structure.form.stiffening.iter().map(|it| it.evaluate(&score)).collect();
+        self.reshape(&mut candidate, &terms, &stiffening, bending.wall, |story| scatter(0, story));
+        if kind == Kind::OpenGroundStory {
+            let (first, Model { springs, stiffness, .. }) =
+                (structure.form.first_story, &mut candidate.model);
+            stiffness[first] *= springs.frame_share(first);
+            declared_stiffness[first] *= springs.frame_share(first);
+            springs.parameter_mut("panel_share").into_iter().for_each(|shares| shares[first] = 0.0);
+        }
+        bending.add_to(&mut candidate.model, &terms, &stiffening);
         let ratio = candidate.frequency / candidate.model.approximate_first_mode().frequency;
         candidate.model.scale_stiffness(ratio * ratio);
         let Model { springs, stiffness, .. } = &mut candidate.model;
         for (story, strength) in springs.parameter_mut("strength").into_iter().flatten().enumerate()
         {
             if !self.declaration.is_strength_stated() {
-                *strength *= bending.in_stories() * stiffness[story] / declared_stiffness[story];
+                *strength *= bending.in_stories() * stiffness[story]
+                    / (declared_stiffness[story] * factors.stiffness);
             }
+            *strength *= libm::pow(factors.stiffness, STRENGTH_POWER);
             let tilt = terms.tilt(Term::StrengthSlope, relative_height(story, stories));
             *strength *= terms.value(Term::Strength) * tilt * scatter(1, story);
+        }
+        for (story, name) in
+            weak_story.into_iter().flat_map(|it| [(it, "strength"), (it, "panel_drift")])
+        {
+            springs
+                .parameter_mut(name)
+                .into_iter()
+                .for_each(|all| all[story] *= terms.median(Term::WeakStory));
         }
         for hardening in springs.parameter_mut("hardening").into_iter().flatten() {
             *hardening =
@@ -138,10 +202,65 @@ impl<'a> Prior<'a> {
             free_loops(&mut candidate.model, &terms);
         }
         bending.add_hinge(&mut candidate, &terms);
+        structure.equip(&mut candidate.model, &score);
         damp(&mut candidate, damping, &terms);
         candidate.soften_rigid_stories();
+        let on_bearings =
+            structure.isolation.as_ref().map_or(0.0, |it| it.bearings.period.evaluate(&score));
+        candidate.longest_period = libm::hypot(candidate.period(), on_bearings);
         candidate
     }
+
+    /// Applies the model error in the profiles of mass and stiffness, and adds the column.
+    fn reshape(
+        &self,
+        candidate: &mut Candidate,
+        terms: &Terms,
+        stiffening: &[f64],
+        wall: f64,
+        scatter: impl Fn(usize) -> f64,
+    ) {
+        let (stories, first) =
+            (candidate.model.stories(), self.declaration.structure.form.first_story);
+        let is_soft = self.explanation.kind == Kind::SoftFirstStory;
+        let Model { mass, heights, stiffness, isolated, .. } = &mut candidate.model;
+        for (level, mass) in mass.iter_mut().enumerate() {
+            *mass *= terms.tilt(Term::MassSlope, relative_height(level, stories));
+        }
+        mass[stories - 1] *= terms.value(Term::RoofMass);
+        if !self.states(Fact::Profile) {
+            *stiffness = designed_profile(mass, heights, terms, first);
+            if is_soft {
+                let tallness = libm::pow(
+                    heights[first] / mean(&heights[first..]),
+                    terms.median(Term::HeightPower),
+                );
+                stiffness[first] *=
+                    (terms.median(Term::OpenFirstStory) * tallness).min(1.0) * (1.0 - wall) + wall;
+            }
+            stiffness
+                .iter_mut()
+                .zip(stiffening)
+                .for_each(|(stiffness, factor)| *stiffness *= factor);
+        }
+        for (story, stiffness) in stiffness.iter_mut().enumerate() {
+            *stiffness *= terms.waves(relative_height(story, stories)) * scatter(story);
+        }
+        stiffness[first] *= terms.value(Term::FirstStory);
+        stiffness[stories - 1] *= terms.value(Term::TopStory);
+        isolation::lock(stiffness, isolated.clone());
+        let declared = if self.states(Fact::Alpha) { candidate.column_ratio() } else { 1.0 };
+        let foot = match is_soft || self.states(Fact::Profile) || self.states(Fact::Alpha) {
+            true => terms.median(Term::Foot),
+            false => terms.median(Term::FixedFoot),
+        };
+        candidate
+            .set_column(terms.value(Term::Column) * declared, foot * exp(terms.shift(Term::Foot)));
+    }
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
 }
 
 /// Scores that are 0 but for a 1 at this index.
@@ -150,60 +269,32 @@ fn unit(index: usize) -> Vec<f64> {
 }
 
 /// The variance over the stories of the logarithm of one list over another.
-fn unevenness(moved: &[f64], median: &[f64]) -> f64 {
-    let changes: Vec<f64> =
-        moved.iter().zip(median).map(|(moved, median)| log(moved / median)).collect();
+fn unevenness(moved: &[f64], median: &[f64], first_story: usize) -> f64 {
+    let changes: Vec<f64> = moved
+        .iter()
+        .zip(median)
+        .skip(first_story)
+        .map(|(moved, median)| log(moved / median))
+        .collect();
     let spread = rms(&centered(&changes));
     spread * spread
 }
 
-/// Applies the model error in the profiles of mass and stiffness, and adds the column.
-fn reshape(
-    candidate: &mut Candidate,
-    declaration: &Declaration,
-    terms: &Terms,
-    wall: f64,
-    scatter: impl Fn(usize) -> f64,
-) {
-    let stories = candidate.model.heights.len();
-    for (level, mass) in candidate.model.mass.iter_mut().enumerate() {
-        *mass *= terms.tilt(Term::MassSlope, relative_height(level, stories));
-    }
-    candidate.model.mass[stories - 1] *= terms.value(Term::RoofMass);
-    if !declaration.states(Fact::Profile) {
-        candidate.model.stiffness = designed_profile(candidate, terms, wall);
-    }
-    for (story, stiffness) in candidate.model.stiffness.iter_mut().enumerate() {
-        *stiffness *= terms.waves(relative_height(story, stories)) * scatter(story);
-    }
-    candidate.model.stiffness[0] *= terms.value(Term::FirstStory);
-    candidate.model.stiffness[stories - 1] *= terms.value(Term::TopStory);
-    let declared = if declaration.states(Fact::Alpha) { candidate.column_ratio() } else { 1.0 };
-    candidate.set_column(terms.value(Term::Column) * declared, terms.value(Term::Foot));
-}
-
 /// Stiffness as a power of the design shear: 0 repeats one story, as low buildings do, and 1 gives even drift.
-fn designed_profile(candidate: &Candidate, terms: &Terms, wall: f64) -> Vec<f64> {
-    let stories = candidate.model.heights.len() as f64;
-    let (shear, typical) = (
-        design_shears(&candidate.model.mass),
-        candidate.model.heights.iter().sum::<f64>() / stories,
-    );
+fn designed_profile(mass: &[f64], heights: &[f64], terms: &Terms, first_story: usize) -> Vec<f64> {
+    let (shear, stories) = (design_shears(mass), (heights.len() - first_story) as f64);
+    let typical = mean(&heights[first_story..]);
     let power =
         terms.value(Term::Taper).min(MAX_TAPER_POWER) * stories / (stories + HALF_TAPER_STORIES);
-    let stiffness = |(story, height): (usize, &f64)| {
-        let shortness = typical / height;
-        let own = if story == 0 {
-            shortness.min(terms.median(Term::OpenFirstStory)) * (1.0 - wall) + shortness * wall
-        } else {
-            shortness
-        };
-        candidate.model.mass[0] * libm::pow(shear[story] / shear[0], power) * own
+    let stiffness = |(shear_here, height): (&f64, &f64)| {
+        mass[first_story]
+            * libm::pow(shear_here / shear[first_story], power)
+            * libm::pow(typical / height, terms.median(Term::HeightPower))
     };
-    candidate.model.heights.iter().enumerate().map(stiffness).collect()
+    shear.iter().zip(heights).map(stiffness).collect()
 }
 
-/// Puts the `clough` law in place of the declared one, with its strength and hardening.
+/// Puts the `clough` law in place of the declared one, with its strength and hardening and any panels.
 fn free_loops(model: &mut Model, terms: &Terms) {
     let cracking = terms.median(Term::MaxCracking) * terms.share(Term::Cracking);
     let shape = [
@@ -215,9 +306,13 @@ fn free_loops(model: &mut Model, terms: &Terms) {
         terms.value(Term::Deterioration),
     ];
     let stories = model.stories();
-    model.springs.law = Law::Clough;
-    model.springs.parameters.truncate(2);
-    model.springs.parameters.extend(shape.map(|value| vec![value; stories]));
+    if model.springs.law != Law::Infill {
+        model.springs.law = Law::Clough;
+        model.springs.parameters.resize(2 + shape.len(), Vec::new());
+    }
+    for (parameter, value) in model.springs.parameters[2..].iter_mut().zip(shape) {
+        *parameter = vec![value; stories];
+    }
     // A stated stiffness is taken to lie between the uncracked and the cracked one.
     model.scale_stiffness(1.0 / (1.0 - 0.5 * cracking));
 }
@@ -231,9 +326,12 @@ fn damp(candidate: &mut Candidate, declared: f64, terms: &Terms) {
     let of_stiffness =
         ratio * (terms.value(Term::HigherDamping) / (1.0 + third_over_first)).min(1.0);
     let model = &mut candidate.model;
-    model.damping = Damping::Rayleigh {
-        mass: 2.0 * (ratio - of_stiffness) * candidate.frequency,
-        stiffness: 2.0 * of_stiffness / candidate.frequency,
+    model.damping = match model.isolated.is_empty() {
+        true => Damping::Rayleigh {
+            mass: 2.0 * (ratio - of_stiffness) * candidate.frequency,
+            stiffness: 2.0 * of_stiffness / candidate.frequency,
+        },
+        false => Rayleigh::isolated(ratio, candidate.frequency).into(),
     };
     model.tangent_damping = Some(terms.share(Term::TangentDamping));
     for elements in model.dampers.iter_mut().chain([&mut model.springs]) {

@@ -5,7 +5,6 @@ use super::products::dot;
 use super::readings::{Reading, Readings};
 use super::wavelet::octaves;
 use crate::lanes::{Real, SINGLE_LANES, Singles};
-use crate::records::Observations;
 use crate::signal::{BandPass, Butterworth, rms};
 use std::f64::consts::TAU;
 
@@ -38,32 +37,28 @@ pub struct Agreement {
 
 impl Residuals {
     /// `frequency` is the building's first, Hz.
-    pub fn new(
-        mut observer: Observer,
-        readings: &Readings,
-        observations: &Observations,
-        frequency: f64,
-    ) -> Self {
-        let (step, samples) = (observations.step, observations.samples());
+    pub fn new(mut observer: Observer, frequency: f64) -> Self {
+        let readings = observer.readings;
+        let (step, samples) = (readings.recorded_step, readings.samples());
         let mut velocity = vec![vec![Singles::ZERO; samples]; readings.sensors.len()];
         let (mut deformation, mut acceleration) = (velocity.clone(), velocity.clone());
+        let mut raw = vec![Singles::ZERO; readings.sensors.len()];
         for sample in 0..samples {
             observer.advance();
-            let (time, mut below) = (sample as f64 * step, Singles::ZERO);
-            for (index, (sensor, channel)) in
-                readings.sensors.iter().zip(observations.upper()).enumerate()
-            {
-                let story = &observer.stories[sensor.level - 1];
-                let raw = Singles::splat(readings.at(&sensor.raw, time)) - story.velocity;
-                deformation[index][sample] = raw - below;
-                below = raw;
-                let filtered = readings.at(&sensor.filtered, time);
-                velocity[index][sample] = Singles::splat(filtered) - story.velocity;
+            let time = sample as f64 * step;
+            for (index, sensor) in readings.sensors.iter().enumerate() {
+                let modelled = observer.at(sensor, |story| story.velocity);
+                raw[index] = Singles::splat(readings.at(&sensor.raw, time)) - modelled;
+                deformation[index][sample] =
+                    raw[index] - sensor.below.map_or(Singles::ZERO, |it| raw[it]);
+                velocity[index][sample] =
+                    Singles::splat(readings.at(&sensor.filtered, time)) - modelled;
                 acceleration[index][sample] =
-                    Singles::splat(channel.motion.acceleration[sample] as f32) - story.acceleration;
+                    Singles::splat(sensor.channel.motion.acceleration[sample] as f32)
+                        - observer.at(sensor, |story| story.acceleration);
             }
         }
-        let agreement = compare(&mut deformation, &velocity, readings, observations, frequency);
+        let agreement = compare(&mut deformation, &velocity, readings, frequency);
         let means = |series: &Vec<Singles>| series.iter().map(|value| value.mean()).collect();
         let shared = acceleration.iter().map(means).collect();
         Self { deformation, velocity, acceleration, shared, agreement }
@@ -75,27 +70,27 @@ fn compare(
     deformation: &mut [Vec<Singles>],
     velocity: &[Vec<Singles>],
     readings: &Readings,
-    observations: &Observations,
     frequency: f64,
 ) -> Vec<Agreement> {
-    let (step, corner) = (observations.step, 0.5 * frequency);
+    let (step, corner, sensors) = (readings.recorded_step, 0.5 * frequency, &readings.sensors);
     let power = |value: &dyn Fn(usize) -> f32| {
         let mut values: Vec<f64> =
-            (0..observations.samples()).map(|sample| f64::from(value(sample))).collect();
+            (0..readings.samples()).map(|sample| f64::from(value(sample))).collect();
         Butterworth::high_pass(corner, step).zero_phase(&mut values);
         square(rms(&values))
     };
     let measured =
         |sensor: &Reading| power(&|sample| readings.at(&sensor.filtered, sample as f64 * step));
-    let measured: Vec<f64> = readings.sensors.iter().map(measured).collect();
-    let least = square(MIN_MOTION) * measured.iter().copied().fold(1e-30, f64::max);
-    let mut noise_below = readings.base_noise;
+    let measured: Vec<f64> = sensors.iter().map(measured).collect();
     let agreement = |(index, series): (usize, &mut Vec<Singles>)| {
-        let noise = readings.sensors[index].noise;
-        let density = |other: f64| 2.0 * step * (noise * noise + other * other);
-        let integration_error = integrate(series, observations, density(noise_below), frequency);
-        noise_below = noise;
-        let from_noise = density(readings.base_noise) / (TAU * TAU * corner);
+        let sensor = &sensors[index];
+        let of_side = sensors.iter().zip(&measured).filter(|(other, _)| other.side == sensor.side);
+        let least = square(MIN_MOTION) * of_side.map(|(_, &power)| power).fold(1e-30, f64::max);
+        let density = |other: f64| 2.0 * step * (sensor.noise * sensor.noise + other * other);
+        let noise_below = sensor.below.map_or(sensor.base_noise, |below| sensors[below].noise);
+        let integration_error =
+            integrate(series, step, sensor.low_corner, density(noise_below), frequency);
+        let from_noise = density(sensor.base_noise) / (TAU * TAU * corner);
         let missed = (power(&|sample| velocity[index][sample].mean()) - from_noise).max(0.0);
         Agreement {
             missed: (missed / measured[index].max(least)).sqrt().min(1.0),
@@ -109,13 +104,13 @@ fn compare(
 /// the standard error of that, m. `density` is the one-sided density of the noise in acceleration.
 fn integrate(
     series: &mut [Singles],
-    observations: &Observations,
+    step: f64,
+    low_corner: f64,
     density: f64,
     frequency: f64,
 ) -> f64 {
-    let step = observations.step;
     let bands = slow_octaves(series, step, frequency);
-    let corner = wiener_corner(&bands, density, observations.band.0, 0.5 * frequency);
+    let corner = wiener_corner(&bands, density, low_corner, 0.5 * frequency);
     let band_pass = BandPass::new(step, (corner, f64::INFINITY));
     let slopes = |lane: usize| {
         let slope = |sample: usize| {

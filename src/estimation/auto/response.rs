@@ -1,47 +1,52 @@
 //! Runs the final models through the whole record, and gathers what they did.
 
-use super::candidate::Candidate;
+use super::building_prior::Trial;
 use super::correction::{
     ACCELERATION_CORRELATION, ACCELERATION_ERROR, DRIFT_CORRELATION, DRIFT_ERROR, Gains, Moments,
     moments,
 };
-use super::observer::{Observer, SampleTimes, tie};
-use super::readings::Readings;
+use super::observer::{Observer, SampleTimes, ties};
+use super::readings::{Reading, Readings};
 use super::residuals::{Agreement, Residuals};
-use super::trace::{MeanMotion, trace};
+use super::subject::Subject;
+use super::trace::{Trace, trace};
 use crate::estimation::{Histories, Sample};
 use crate::lanes::SINGLE_LANES;
-use crate::records::{Motion, Observations};
+use crate::signal::rms;
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 pub const MODELS: usize = 16 * SINGLE_LANES;
-/// How many of them the covariances are taken from.
-const GAIN_MODELS: usize = 8 * SINGLE_LANES;
+/// The covariances are taken from half the models of an explanation, but from this many at least.
+const MIN_GAIN_MODELS: usize = 2 * SINGLE_LANES;
 /// What the batches that run at once may take, however many threads there are.
 const MAX_BYTES: usize = 200 << 20;
 /// The gains change from window to window. These bound the memory and the time that their matrices take.
 const MAX_GAIN_ENTRIES: usize = 1_000_000;
 const MAX_WINDOWS: usize = 200;
+/// The correlation between the two edges of a side, in the error that all models share.
+const BETWEEN_EDGES: f64 = 0.3;
 
 /// The memory that one batch takes.
-pub fn batch_bytes(stories: usize, observations: &Observations) -> usize {
-    observations.samples()
-        * (12 * stories + 4 * SINGLE_LANES * (3 * observations.upper().len() + 2))
+pub fn batch_bytes(subject: &Subject) -> usize {
+    let sensors: usize = subject.sides.iter().map(|side| side.sensors.len()).sum();
+    subject.sides[0].centres.samples()
+        * (12 * subject.stories() * subject.sides.len() + 4 * SINGLE_LANES * (3 * sensors + 2))
 }
 
-/// What [`MODELS`] models did, once all have been added.
+/// What [`MODELS`] models did in one direction, once all have been added.
 pub struct CorrectedResponse {
     pub samples: Vec<Sample>,
-    /// The mean over the models.
+    /// The mean over the models, at the centre of the plan.
     pub histories: Histories,
     /// One for each upper sensor.
     pub agreement: Vec<Agreement>,
 }
 
 impl CorrectedResponse {
-    pub fn new(stories: usize, observations: &Observations) -> Self {
-        let zeros = |rows: usize| vec![vec![0.0; observations.samples()]; rows];
+    pub fn new(subject: &Subject, side: usize) -> Self {
+        let (stories, side) = (subject.stories(), &subject.sides[side]);
+        let zeros = |rows: usize| vec![vec![0.0; side.centres.samples()]; rows];
         Self {
             samples: Vec::new(),
             histories: Histories {
@@ -49,15 +54,20 @@ impl CorrectedResponse {
                 acceleration: zeros(stories + 1),
                 shear: zeros(stories),
             },
-            agreement: vec![Agreement::default(); observations.upper().len()],
+            agreement: vec![Agreement::default(); side.sensors.len()],
         }
     }
 
-    fn add(&mut self, means: &[MeanMotion], agreement: &[Agreement], base: &Motion) {
+    /// The root mean square over the sensors of the share that is missed.
+    pub fn missed(&self) -> f64 {
+        rms(&self.agreement.iter().map(|sensor| sensor.missed).collect::<Vec<_>>())
+    }
+
+    fn add(&mut self, trace: &Trace, agreement: impl Iterator<Item = Agreement>) {
         let share = SINGLE_LANES as f64 / MODELS as f64;
         let Histories { displacement, acceleration, shear } = &mut self.histories;
-        for (sample, means) in means.chunks(shear.len()).enumerate() {
-            acceleration[0][sample] += share * base.acceleration[sample];
+        for (sample, means) in trace.means.chunks(shear.len()).enumerate() {
+            acceleration[0][sample] += share * trace.base.acceleration[sample];
             for (story, means) in means.iter().enumerate() {
                 displacement[story + 1][sample] += share * f64::from(means.displacement);
                 acceleration[story + 1][sample] += share * f64::from(means.acceleration);
@@ -68,65 +78,73 @@ impl CorrectedResponse {
             total.missed += share * agreement.missed;
             total.integration_error += share * agreement.integration_error;
         }
+        self.samples.extend((0..SINGLE_LANES).map(|lane| trace.sample(lane)));
     }
 }
 
 /// One motion of the base, and models like `typical` to run under it.
+#[derive(Clone, Copy)]
 pub struct Replay<'a> {
-    pub observations: &'a Observations,
+    pub subject: &'a Subject<'a>,
     pub readings: &'a Readings,
-    pub base: &'a Motion,
-    pub typical: &'a Candidate,
+    pub typical: &'a Trial,
 }
 
 impl Replay<'_> {
-    pub fn run(&self, candidates: &[Candidate], response: &mut CorrectedResponse) {
-        let gains = self.gains(&candidates[..candidates.len().min(GAIN_MODELS)]);
-        let closing = self.samples_in(2.0).min(self.observations.samples().div_ceil(4));
+    /// `responses` has one for each side.
+    pub fn run(&self, trials: &[Trial], responses: &mut [CorrectedResponse]) {
+        let of_gains = (trials.len() / 2).next_multiple_of(SINGLE_LANES).max(MIN_GAIN_MODELS);
+        let gains = self.gains(&trials[..trials.len().min(of_gains)]);
+        let closing = self.samples_in(2.0 * self.period()).min(self.readings.samples().div_ceil(4));
         let batch = |observer: Observer, residuals: Residuals| {
-            (trace(observer, &residuals, &gains, self.base, closing), residuals.agreement)
+            (trace(self.subject, observer, &residuals, &gains, closing), residuals.agreement)
         };
-        for (trace, agreement) in self.batches(candidates, &batch) {
-            response.add(&trace.means, &agreement, self.base);
-            response.samples.extend((0..SINGLE_LANES).map(|lane| trace.sample(lane, self.base)));
+        for (traces, agreement) in self.batches(trials, &batch) {
+            for (side, (response, trace)) in responses.iter_mut().zip(&traces).enumerate() {
+                let sensors = self.readings.sensors.iter().zip(&agreement);
+                response.add(trace, sensors.filter(|(it, _)| it.side == side).map(|(_, it)| *it));
+            }
         }
     }
 
-    fn samples_in(&self, periods: f64) -> usize {
-        (periods * self.typical.period() / self.observations.step).ceil() as usize
+    fn period(&self) -> f64 {
+        self.typical.longest_period(self.subject.sides.len())
+    }
+
+    fn samples_in(&self, time: f64) -> usize {
+        (time / self.readings.recorded_step).ceil() as usize
     }
 
     /// What `work` makes of each batch, in order. Its observer is at the start of the record.
     fn batches<T: Send>(
         &self,
-        candidates: &[Candidate],
+        trials: &[Trial],
         work: &(impl Fn(Observer, Residuals) -> T + Sync),
     ) -> impl Iterator<Item = T> {
-        let Self { observations, readings, typical, .. } = *self;
+        let (Self { subject, readings, typical }, frequency) = (*self, self.period().recip());
         let times =
-            SampleTimes { start: 0.0, step: observations.step, samples: observations.samples() };
-        let batch = move |candidates: &[Candidate]| {
-            let observer = Observer::new(candidates, readings, tie(typical), times);
-            let residuals =
-                Residuals::new(observer.clone(), readings, observations, 1.0 / typical.period());
-            work(observer, residuals)
+            SampleTimes { start: 0.0, step: readings.recorded_step, samples: readings.samples() };
+        let batch = move |trials: &[Trial]| {
+            let observer =
+                Observer::new(subject, trials, readings, &ties(typical, readings), times);
+            work(observer.clone(), Residuals::new(observer, frequency))
         };
-        let at_once =
-            (MAX_BYTES / batch_bytes(typical.model.heights.len(), observations).max(1)).max(1);
-        candidates
+        let at_once = (MAX_BYTES / batch_bytes(subject).max(1)).max(1);
+        trials
             .chunks(at_once * SINGLE_LANES)
             .flat_map(move |group| group.par_chunks(SINGLE_LANES).map(batch).collect::<Vec<_>>())
     }
 
     /// The gains of drift and of acceleration.
-    fn gains(&self, candidates: &[Candidate]) -> [Gains; 2] {
-        let sensors = &self.readings.sensors;
+    fn gains(&self, trials: &[Trial]) -> [Gains; 2] {
+        let (sensors, samples) = (&self.readings.sensors, self.readings.samples());
         if sensors.is_empty() {
             return [Gains::none(), Gains::none()];
         }
-        let (stories, samples) = (self.typical.model.heights.len(), self.observations.samples());
-        let most_windows = (MAX_GAIN_ENTRIES / (stories * sensors.len())).min(MAX_WINDOWS);
-        let window = self.samples_in(0.5).max(samples.div_ceil(most_windows));
+        let (stories, edges) = (self.subject.stories(), self.subject.edges());
+        let all = stories * edges * self.subject.sides.len();
+        let most_windows = (MAX_GAIN_ENTRIES / (all * sensors.len())).clamp(1, MAX_WINDOWS);
+        let window = self.samples_in(0.5 * self.period()).max(samples.div_ceil(most_windows));
         let batch = |observer: Observer, residuals: Residuals| {
             moments(observer, &residuals, samples, window)
         };
@@ -138,24 +156,38 @@ impl Replay<'_> {
                 .for_each(|(total, next)| total.add(next, 1.0));
             total
         };
-        let [drift, acceleration] =
-            self.batches(candidates, &batch).reduce(add).unwrap_or_default();
-        let reads = |within: &dyn Fn(usize, usize) -> bool| {
-            DMatrix::from_fn(sensors.len(), stories, |sensor, story| {
-                f64::from(within(sensor, story))
-            })
+        let [drift, acceleration] = self.batches(trials, &batch).reduce(add).unwrap_or_default();
+        // The weight of a story in a sensor's motion, if those from `depth` below its floor count.
+        let weight = |sensor: &Reading, story: usize, depth: usize| -> f64 {
+            let reaches = |(top, _): &&(usize, f32)| (top + 1 - depth..=*top).contains(&story);
+            sensor.stories.iter().find(reaches).map_or(0.0, |(_, weight)| f64::from(*weight))
         };
-        let spans = reads(&|sensor, story| {
-            sensors.partition_point(|sensor| sensor.level <= story) == sensor
+        let spans = DMatrix::from_fn(sensors.len(), all, |sensor, story| {
+            let from_base = |sensor: usize| weight(&sensors[sensor], story, sensors[sensor].level);
+            from_base(sensor) - sensors[sensor].below.map_or(0.0, from_base)
         });
-        let levels = reads(&|sensor, story| sensors[sensor].level == story + 1);
+        let levels = DMatrix::from_fn(sensors.len(), all, |sensor, story| {
+            weight(&sensors[sensor], story, 1)
+        });
         let correlation = |half_width: f64| {
-            DMatrix::from_fn(stories, stories, |row, column| {
-                libm::exp(-(row.abs_diff(column) as f64) / (half_width * stories as f64))
+            DMatrix::from_fn(all, all, |row, column| {
+                let in_plan = match (row / stories, column / stories) {
+                    (row, column) if row == column => 1.0,
+                    (row, column) if row / edges == column / edges => BETWEEN_EDGES,
+                    _ => 0.0,
+                };
+                let apart = (row % stories).abs_diff(column % stories) as f64;
+                in_plan * libm::exp(-apart / (half_width * stories as f64))
             })
         };
         [
-            Gains::new(&drift, window, &spans, &correlation(DRIFT_CORRELATION), DRIFT_ERROR),
+            Gains::new(
+                &drift,
+                window,
+                &spans,
+                &correlation(DRIFT_CORRELATION),
+                crate::knob::knob("drifterr", DRIFT_ERROR),
+            ),
             Gains::new(
                 &acceleration,
                 window,

@@ -47,12 +47,6 @@ impl Terms<'_> {
         self.median(term) * exp(self.shift(term))
     }
 
-    /// The score that comes nearest to this value.
-    pub fn score(&self, term: Term, value: f64) -> f64 {
-        (log(value / self.median(term)) / self.priors[term as usize].spread)
-            .clamp(-MAX_SCORE, MAX_SCORE)
-    }
-
     /// The share between 0 and 1 whose odds the term is.
     pub fn share(&self, term: Term) -> f64 {
         1.0 / (1.0 + 1.0 / self.value(term))
@@ -71,4 +65,9 @@ impl Terms<'_> {
     pub fn tilt(&self, term: Term, place: f64) -> f64 {
         exp((log(self.median(term)) + self.shift(term)) * cos(PI * place))
     }
+}
+
+/// The negative logarithm of Student's density at a score with this square, but for a constant.
+pub fn student_cost(square: f64) -> f64 {
+    0.5 * (DEGREES_OF_FREEDOM + 1.0) * log(1.0 + square / DEGREES_OF_FREEDOM)
 }

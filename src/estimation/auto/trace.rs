@@ -3,8 +3,8 @@
 use super::correction::{ACCELERATION_CORRELATION, Gains};
 use super::observer::Observer;
 use super::residuals::Residuals;
-
-use crate::estimation::{Growth, Sample, StoryPeaks, checkpoint_ends};
+use super::subject::Subject;
+use crate::estimation::{Growth, LinePeaks, Sample, StoryPeaks, checkpoint_ends};
 use crate::lanes::{Real, Singles, vectorised};
 use crate::records::Motion;
 use crate::signal::peak;
@@ -25,77 +25,137 @@ pub struct MeanMotion {
     pub shear: f32,
 }
 
+/// What the models did in one direction.
 pub struct Trace {
-    /// The peaks so far, as `[checkpoint][story]`.
+    pub base: Arc<Motion>,
+    /// The peaks so far at the centre of the plan, as `[checkpoint][story]`.
     peaks: Vec<Vec<Peaks>>,
+    running: Vec<Peaks>,
     /// The mean drift ratio over the closing samples.
     residual_drift: Vec<Singles>,
+    lines: Vec<LineTrace>,
     /// Laid out as `[sample × stories + story]`.
     pub means: Vec<MeanMotion>,
 }
 
-/// `gains` are those of drift and of acceleration; the second serves velocity too.
+struct LineTrace {
+    offset: f64,
+    /// The weight of each edge.
+    weights: Vec<f64>,
+    drift: Vec<Singles>,
+    residual_drift: Vec<Singles>,
+}
+
+impl Trace {
+    fn new(subject: &Subject, side: usize, base: &Arc<Motion>) -> Self {
+        let zeros = vec![Singles::ZERO; subject.stories()];
+        let line = |&offset: &f64| LineTrace {
+            offset,
+            weights: subject.weights(side, offset),
+            drift: zeros.clone(),
+            residual_drift: zeros.clone(),
+        };
+        Self {
+            base: base.clone(),
+            peaks: Vec::new(),
+            running: vec![Peaks::default(); zeros.len()],
+            lines: subject.sides[side].lines.iter().map(line).collect(),
+            means: Vec::with_capacity(zeros.len() * base.velocity.len()),
+            residual_drift: zeros,
+        }
+    }
+}
+
+/// One for each side. `gains` are those of drift and of acceleration; the second serves velocity too.
 pub fn trace(
+    subject: &Subject,
     mut observer: Observer,
     residuals: &Residuals,
     gains: &[Gains; 2],
-    base: &Motion,
     closing: usize,
-) -> Trace {
+) -> Vec<Trace> {
     vectorised(
         #[inline(always)]
         move || {
-            let (stories, samples) = (observer.stories.len(), base.velocity.len());
-            let [mut drift, mut velocity, mut acceleration, mut residual_drift] =
-                [(); 4].map(|()| vec![Singles::ZERO; stories]);
-            let mut running = vec![Peaks::default(); stories];
-            let (mut peaks, mut means) = (Vec::new(), Vec::with_capacity(stories * samples));
-            let echoes = echoes(&observer, residuals);
-            let sides = Singles::from_fn(|lane| if lane % 2 == 0 { 1.0 } else { -1.0 });
-            let per_height: Vec<_> = observer
+            let (stories, edges, readings) =
+                (subject.stories(), subject.edges(), observer.readings);
+            let [mut drift, mut velocity, mut acceleration] =
+                [(); 3].map(|()| vec![Singles::ZERO; observer.stories.len()]);
+            let mut traces: Vec<Trace> = readings
+                .bases
+                .iter()
+                .enumerate()
+                .map(|(side, base)| Trace::new(subject, side, base))
+                .collect();
+            let echoes: Vec<_> =
+                (0..traces.len()).map(|side| echoes(&observer, residuals, side, stories)).collect();
+            let signs = Singles::from_fn(|lane| if lane % 2 == 0 { 1.0 } else { -1.0 });
+            let per_height: Vec<_> = subject
+                .building
                 .heights
                 .iter()
                 .map(|height| Singles::splat(height.recip() as f32))
                 .collect();
-            let mut start = 0;
+            let (samples, mut start) = (readings.samples(), 0);
             for end in checkpoint_ends(samples) {
                 for sample in start..end {
                     observer.advance();
                     for (index, story) in observer.stories.iter().enumerate() {
                         drift[index] = story.drift;
-                        velocity[index] = story.velocity + base.velocity[sample];
+                        velocity[index] = story.velocity;
                         acceleration[index] = story.acceleration;
                     }
                     gains[0].correct(&mut drift, &residuals.deformation, sample);
                     gains[1].correct(&mut velocity, &residuals.velocity, sample);
                     gains[1].correct(&mut acceleration, &residuals.acceleration, sample);
-                    let mut displacement = Singles::ZERO;
-                    for (index, story) in observer.stories.iter().enumerate() {
-                        let ratio = (drift[index] - story.foundation_drift) * per_height[index];
-                        displacement += drift[index];
-                        let echo = echoes[index].at(sample);
-                        let peaks = &mut running[index];
-                        peaks.drift.raise(ratio.abs());
-                        peaks.displacement.raise(displacement.abs());
-                        peaks.velocity.raise(velocity[index].abs());
-                        peaks
-                            .acceleration
-                            .raise((acceleration[index] + sides * Singles::splat(echo)).abs());
-                        peaks.shear.raise(story.shear.abs());
-                        means.push(MeanMotion {
-                            displacement: displacement.mean(),
-                            acceleration: acceleration[index].mean(),
-                            shear: story.shear.mean(),
-                        });
-                        if sample + closing >= samples {
-                            residual_drift[index] += ratio * (1.0 / closing as f64);
+                    let of_closing =
+                        if sample + closing >= samples { 1.0 / closing as f64 } else { 0.0 };
+                    for (side, trace) in traces.iter_mut().enumerate() {
+                        let mut displacement = Singles::ZERO;
+                        for index in 0..stories {
+                            // In a plane the two are one.
+                            let first = side * edges * stories + index;
+                            let last = first + (edges - 1) * stories;
+                            let centre = |values: &[Singles]| (values[first] + values[last]) * 0.5;
+                            let strain = |at: usize| {
+                                (drift[at] - observer.stories[at].foundation_drift)
+                                    * per_height[index]
+                            };
+                            let ratios = [strain(first), strain(last)];
+                            let (ratio, shear) =
+                                ((ratios[0] + ratios[1]) * 0.5, observer.stories[first].shear);
+                            let (absolute, echo) =
+                                (centre(&acceleration), echoes[side][index].at(sample));
+                            displacement += centre(&drift);
+                            let peaks = &mut trace.running[index];
+                            peaks.drift.raise(ratio.abs());
+                            peaks.displacement.raise(displacement.abs());
+                            peaks
+                                .velocity
+                                .raise((centre(&velocity) + trace.base.velocity[sample]).abs());
+                            peaks
+                                .acceleration
+                                .raise((absolute + signs * Singles::splat(echo)).abs());
+                            peaks.shear.raise(shear.abs());
+                            trace.residual_drift[index] += ratio * of_closing;
+                            trace.means.push(MeanMotion {
+                                displacement: displacement.mean(),
+                                acceleration: absolute.mean(),
+                                shear: shear.mean(),
+                            });
+                            for line in &mut trace.lines {
+                                let ratio =
+                                    ratios[0] * line.weights[0] + ratios[1] * line.weights[1];
+                                line.drift[index].raise(ratio.abs());
+                                line.residual_drift[index] += ratio * of_closing;
+                            }
                         }
                     }
                 }
                 start = end;
-                peaks.push(running.clone());
+                traces.iter_mut().for_each(|trace| trace.peaks.push(trace.running.clone()));
             }
-            Trace { peaks, residual_drift, means }
+            traces
         },
     )
 }
@@ -116,12 +176,18 @@ impl Echo<'_> {
     }
 }
 
-fn echoes<'a>(observer: &Observer, residuals: &'a Residuals) -> Vec<Echo<'a>> {
-    let (stories, sensors) = (observer.stories.len(), &observer.readings.sensors);
+fn echoes<'a>(
+    observer: &Observer,
+    residuals: &'a Residuals,
+    side: usize,
+    stories: usize,
+) -> Vec<Echo<'a>> {
+    let sensors = &observer.readings.sensors;
     let echo = |level: usize| {
         let (sensor, series) = sensors
             .iter()
             .zip(&residuals.shared)
+            .filter(|(sensor, _)| sensor.side == side)
             .min_by_key(|(sensor, _)| sensor.level.abs_diff(level))?;
         let distance = sensor.level.abs_diff(level) as f64;
         let apart = 1.0 - libm::exp(-2.0 * distance / (ACCELERATION_CORRELATION * stories as f64));
@@ -133,13 +199,18 @@ fn echoes<'a>(observer: &Observer, residuals: &'a Residuals) -> Vec<Echo<'a>> {
 
 impl Trace {
     /// The peaks of the model in this lane, with no weight yet.
-    pub fn sample(&self, lane: usize, base: &Motion) -> Sample {
+    pub fn sample(&self, lane: usize) -> Sample {
+        let base = &self.base;
+        let sizes =
+            |values: &[Singles]| values.iter().map(|value| value.lane(lane).abs()).collect();
+        let line = |line: &LineTrace| LinePeaks {
+            offset: line.offset,
+            drift: sizes(&line.drift),
+            residual_drift: sizes(&line.residual_drift),
+        };
         let mut sample = Sample {
-            residual_drift: self
-                .residual_drift
-                .iter()
-                .map(|residual_drift| residual_drift.lane(lane).abs())
-                .collect(),
+            residual_drift: sizes(&self.residual_drift),
+            lines: self.lines.iter().map(line).collect(),
             growth: Some(Arc::new(self.growth(lane, &base.acceleration))),
             ..Sample::of_lane(&self.peaks[self.peaks.len() - 1], lane)
         };

@@ -65,6 +65,10 @@ impl PlanarMethod for Options {
         match property {
             Property::Dashpots | Property::Dampers => true,
             Property::Spring
+            | Property::NonlinearDampers
+            | Property::Isolation
+            | Property::PDelta
+            | Property::Eccentricity
             | Property::Alpha
             | Property::ModalDamping
             | Property::FoundationDamping
@@ -310,7 +314,7 @@ fn scattered(best: &Sample, problem: &Problem, fit: &Fit, scores: &[f64]) -> Sam
             *peak *= libm::exp(dot(row, scores) * (MAX_SCATTER / dot(row, row).sqrt()).min(1.0));
         }
     }
-    sample.collapsed = sample.drift.iter().any(|&drift| drift > problem.structure.collapse_drift);
+    sample.collapsed = problem.structure.collapses_at(&sample.drift);
     sample
 }
 

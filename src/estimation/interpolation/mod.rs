@@ -167,7 +167,7 @@ impl PlanarMethod for Interpolation {
 
     /// Its cases are shear buildings as declared.
     fn honours(&self, property: Property) -> bool {
-        property == Property::Spring || property.is_linear()
+        property.is_planar() && !matches!(property, Property::Frame | Property::Responses)
     }
 
     fn run(&self, problem: &Problem) -> Result<Estimate, Failure> {
@@ -189,11 +189,7 @@ impl PlanarMethod for Interpolation {
         let found = peaks(&features, Some(&base_velocity[0][..]));
         let sample = |&(case, weight): &(&Case, f64)| {
             let sample = corrected(&found, case, &peaks(&case.features, None));
-            Sample {
-                weight,
-                collapsed: peak(&sample.drift) > layout.model.collapse_drift,
-                ..sample
-            }
+            Sample { weight, collapsed: problem.structure.collapses_at(&sample.drift), ..sample }
         };
         let approach = format!(
             "Interpolated between {} levels as the {NEIGHBOURS} likeliest of {} simulated cases suggest, with \

@@ -5,7 +5,7 @@ use super::gauges::noise_warning;
 use super::oscillators::{ModalResponse, Oscillators};
 use super::peaks::{ductility, peaks_of};
 use crate::dynamics::Model;
-use crate::estimation::{Estimate, Layout, Problem};
+use crate::estimation::{Estimate, Layout, Problem, periods};
 use crate::outcome::{Failure, Warning};
 use std::f64::consts::TAU;
 
@@ -13,6 +13,9 @@ use std::f64::consts::TAU;
 pub const MODES: usize = 30;
 /// The work grows with the cube of their number.
 const MAX_SENSORS: usize = 40;
+
+/// A period that is off by more than this factor is warned of.
+const MAX_PERIOD_RATIO: f64 = 1.5;
 
 /// Refuses a layout with no sensor above the base, or with too many.
 pub fn accepts(name: &str, layout: &Layout) -> Result<(), Failure> {
@@ -68,6 +71,7 @@ impl Nominal {
             warnings: self
                 .yielding(&sample.drift)
                 .into_iter()
+                .chain(self.wrong_period(problem))
                 .chain(noise_warning(problem.observations))
                 .collect(),
             samples: vec![sample],
@@ -75,6 +79,17 @@ impl Nominal {
             settings: settings.into(),
             ..Estimate::default()
         }
+    }
+
+    fn wrong_period(&self, problem: &Problem) -> Option<Warning> {
+        let (own, shown) =
+            (TAU / self.modes.frequencies[0], periods::recorded(problem.observations)?);
+        let message = format!(
+            "its model has a first period of {own:.2} s, but the records show about {shown:.2} s, so the drifts between \
+             sensors may be far off; correct the building's period or stiffness, or use `auto`"
+        );
+        ((own / shown).max(shown / own) > MAX_PERIOD_RATIO)
+            .then(|| Warning::new("model_disagrees", message))
     }
 
     fn yielding(&self, drifts: &[f64]) -> Option<Warning> {

@@ -80,8 +80,14 @@ impl PlanarMethod for ParticleFilter {
 
     fn honours(&self, property: Property) -> bool {
         match property {
-            Property::Spring | Property::Dashpots | Property::Dampers => true,
-            Property::Alpha
+            Property::Spring
+            | Property::Dashpots
+            | Property::Dampers
+            | Property::NonlinearDampers
+            | Property::Isolation
+            | Property::PDelta => true,
+            Property::Eccentricity
+            | Property::Alpha
             | Property::ModalDamping
             | Property::FoundationDamping
             | Property::Frame
@@ -299,8 +305,7 @@ fn scatter(samples: &mut [Sample], problem: &Problem, model_error: f64) {
                 *drift *= libm::exp(model_error * standard_normal(&mut stream));
             }
         }
-        sample.collapsed =
-            sample.drift.iter().any(|&drift| drift > problem.structure.collapse_drift);
+        sample.collapsed = problem.structure.collapses_at(&sample.drift);
     }
 }
 

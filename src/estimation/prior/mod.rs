@@ -13,8 +13,8 @@ impl PlanarMethod for Prior {
         accepts("prior", layout, self)
     }
 
-    fn honours(&self, _: Property) -> bool {
-        true
+    fn honours(&self, property: Property) -> bool {
+        property.is_planar()
     }
 
     fn run(&self, problem: &Problem) -> Result<Estimate, Failure> {

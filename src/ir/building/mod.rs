@@ -5,13 +5,14 @@ mod parts;
 mod peaks;
 
 pub use frame::{Capacity, Footing, Frame, Geometry, Member, MemberKind, Quality, Section};
-pub use parts::{Damping, DeclaredElements, Foundation};
+pub use parts::{Bearings, Damping, DeclaredElements, Foundation, Isolation};
 pub use peaks::{MemberDemand, Peaks, Responses};
 
 use super::Direction;
 use crate::probability::{Uncertain, Variable};
 use crate::source::Place;
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::sync::Arc;
 
 #[derive(Debug, Clone)]
@@ -21,6 +22,12 @@ pub struct Building {
     pub heights: Vec<f64>,
     /// What people call levels 0..n; empty where the scenario does not say.
     pub floors: Vec<String>,
+    /// Its lengths along x and along y, m.
+    pub plan: Option<[f64; 2]>,
+    /// For x and for y: the offsets of the lines whose drifts are wanted, m.
+    pub column_lines: [Vec<f64>; 2],
+    /// Where no sensor shows the twist, the standard deviation of what it adds to an edge's drift, over the centre's.
+    pub unmeasured_torsion: f64,
     pub x: Structure,
     pub y: Structure,
     pub place: Place,
@@ -36,6 +43,12 @@ impl Building {
             Direction::X => &self.x,
             Direction::Y => &self.y,
         }
+    }
+
+    /// How far its edges lie from its centre, across this direction, m. With no plan, its furthest line stands in.
+    pub fn half_width(&self, direction: Direction) -> f64 {
+        let furthest = crate::signal::peak(&self.column_lines[direction as usize]);
+        self.plan.map_or(furthest, |plan| 0.5 * plan[1 - direction as usize])
     }
 }
 
@@ -54,6 +67,14 @@ pub struct Structure {
     pub springs: DeclaredElements,
     /// Devices beside the springs. A story that has none has parameters of zero.
     pub dampers: Vec<DeclaredElements>,
+    /// The damping ratio that `viscous` dampers add to the first mode. Where present, it sets their size.
+    pub added_damping: Option<Uncertain>,
+    pub isolation: Option<Isolation>,
+    /// Whether the floors' weight acts through the drifts.
+    pub p_delta: bool,
+    /// From the centre of the plan to the centre of rigidity, across this direction, m.
+    pub eccentricity: Option<Uncertain>,
+    pub form: Form,
     /// The drift ratio at which each story yields. Where present, it sets the springs' `strength`.
     pub yield_drift: Option<Vec<Uncertain>>,
     pub foundation: Option<Foundation<Uncertain>>,
@@ -63,6 +84,19 @@ pub struct Structure {
     /// Where there is one, the stiffness and springs above are those of its equivalent stories.
     pub frame: Option<Arc<Frame>>,
     pub responses: Option<Arc<Responses>>,
+}
+
+/// What an owner knows of a structure.
+#[derive(Debug, Clone, Default)]
+pub struct Form {
+    pub system: Option<&'static str>,
+    /// Whether it was designed before codes asked for ductile details.
+    pub is_old: bool,
+    /// The index of the lowest story that is no basement, podium or isolation layer.
+    pub first_story: usize,
+    /// For each story, its stiffness over that of an ordinary story in its place. It may be empty. A `stiffness` that
+    /// is a default includes it.
+    pub stiffening: Vec<Uncertain>,
 }
 
 /// Which properties the analyst gave. The others are wide defaults.
@@ -90,6 +124,11 @@ impl Structure {
             damping: Damping::Ratio(damping_ratio.into()),
             springs: DeclaredElements { law: "linear", parameters: Vec::new() },
             dampers: Vec::new(),
+            added_damping: None,
+            isolation: None,
+            p_delta: false,
+            eccentricity: None,
+            form: Form::default(),
             yield_drift: None,
             foundation: None,
             collapse_drift: f64::INFINITY,
@@ -106,12 +145,28 @@ impl Structure {
         }
     }
 
+    /// The indices of the stories that are isolation layers.
+    pub fn isolated(&self) -> Range<usize> {
+        self.isolation.as_ref().map_or(0..0, |isolation| isolation.stories.clone())
+    }
+
+    /// Whether a story with one of these peak drift ratios has collapsed. An isolation layer never has.
+    pub fn collapses_at(&self, drifts: &[f64]) -> bool {
+        let isolated = self.isolated();
+        let mut stories = drifts.iter().enumerate();
+        stories.any(|(story, &drift)| drift > self.collapse_drift && !isolated.contains(&story))
+    }
+
     pub fn variables(&self) -> BTreeSet<Variable> {
         let mut found = BTreeSet::new();
         let mut collect = |value: &Uncertain| value.collect_variables(&mut found);
         let by_story =
             self.mass.iter().chain(&self.stiffness).chain(self.yield_drift.iter().flatten());
         by_story.chain(&self.period).chain(&self.alpha).for_each(&mut collect);
+        self.added_damping.iter().chain(&self.form.stiffening).for_each(&mut collect);
+        if let Some(isolation) = &self.isolation {
+            isolation.bearings.map(&mut collect);
+        }
         self.damping.map(&mut collect);
         let elements = self.dampers.iter().chain([&self.springs]);
         elements.flat_map(|elements| &elements.parameters).flatten().for_each(&mut collect);

@@ -1,6 +1,7 @@
 //! The parts of a building. `T` is a number where they are known, and an expression where they are uncertain.
 
 use crate::probability::Uncertain;
+use std::ops::Range;
 
 /// One element in each story, all of one law.
 #[derive(Debug, Clone)]
@@ -50,6 +51,40 @@ impl<T> Foundation<T> {
         Foundation {
             sway: self.sway.as_ref().map(&mut convert),
             rocking: self.rocking.as_ref().map(&mut convert),
+            damping: convert(&self.damping),
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Isolation {
+    /// The indices of the stories that are isolation layers. Their own springs are not used.
+    pub stories: Range<usize>,
+    pub bearings: Bearings<Uncertain>,
+    /// The displacement that the bearings and the gap around the building allow, m.
+    pub capacity: f64,
+    pub is_capacity_stated: bool,
+}
+
+/// All the bearings of a layer together, as a bilinear loop. It suits lead-rubber bearings and friction pendulums.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Bearings<T> {
+    /// The period of the building as a rigid body on their stiffness after yield, s.
+    pub period: T,
+    /// Their force at zero displacement, over the weight that they carry.
+    pub strength: T,
+    /// m.
+    pub yield_displacement: T,
+    /// Their viscous damping ratio at that period.
+    pub damping: T,
+}
+
+impl<T> Bearings<T> {
+    pub fn map<'a, U>(&'a self, mut convert: impl FnMut(&'a T) -> U) -> Bearings<U> {
+        Bearings {
+            period: convert(&self.period),
+            strength: convert(&self.strength),
+            yield_displacement: convert(&self.yield_displacement),
             damping: convert(&self.damping),
         }
     }

@@ -122,6 +122,7 @@ impl<'a> Group<'a> {
         let sensors = wanted.filter_map(measurement).collect();
         Measurements {
             direction: self.direction,
+            start: self.array.timeline.start(),
             step: self.array.step,
             band: self.array.band,
             sensors,

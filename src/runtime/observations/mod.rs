@@ -145,7 +145,10 @@ fn unsensed(
     let band =
         corners::initial(step, group::first_period(building, direction), &instruments.processing)
             .map_err(|failure| failure.at(building.place))?;
-    Ok(Some(Along::new(Measurements { direction, step, band, sensors: Vec::new() }, Vec::new())))
+    Ok(Some(Along::new(
+        Measurements { direction, start: 0.0, step, band, sensors: Vec::new() },
+        Vec::new(),
+    )))
 }
 
 fn downhole(soil: usize, group: &Group) -> Option<Downhole> {

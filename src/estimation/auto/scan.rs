@@ -1,0 +1,102 @@
+//! Where the fits start: the best first frequency on a wide grid, for each kind of building.
+
+use super::building_prior::BuildingPrior;
+use super::explanation::{Explanation, Kind};
+use super::fit::Fit;
+use super::gaussian::Gaussian;
+use super::terms::{Term, student_cost};
+use crate::signal::dot;
+use libm::log;
+
+/// The logarithms of the first frequency that are tried: a factor of three each way.
+pub const SHIFT_SPACING: f64 = 0.07;
+pub const SHIFTS: usize = 32;
+/// How far from the declared strength the scan tries one, in standard deviations.
+const STRENGTH_SCORE: f64 = 5.0;
+/// The negative logarithm of the prior odds of such a strength.
+const UNUSUAL_COST: f64 = 1.5;
+/// The logarithms of the ratio between a side's two lines that are tried, where parallel sensors can tell.
+const RATIOS: [f64; 5] = [0.0, -1.3, 1.3, -2.8, 2.8];
+
+pub fn shift(point: usize) -> f64 {
+    (point as f64 - 0.5 * SHIFTS as f64) * SHIFT_SPACING
+}
+
+/// The negative logarithm of the prior density of a shift, with heavy tails.
+pub fn prior_cost(shift: f64, slopes: &[f64]) -> f64 {
+    student_cost(shift * shift / dot(slopes, slopes))
+}
+
+/// The best point of the grid for one kind of one side.
+#[derive(Clone)]
+pub struct Start {
+    pub kind: Kind,
+    /// The kind's prior probability.
+    pub probability: f64,
+    /// The negative logarithm of the posterior there, but for a constant.
+    pub cost: f64,
+    /// Of the side's own scores.
+    pub posterior: Gaussian,
+    /// The index and the value of the score of its lines' ratio.
+    pub ratio: Option<(usize, f64)>,
+}
+
+/// The best first. Three strengths are tried for the first kind, so that yielding does not pass for a long period.
+pub fn scan(fit: &Fit, prior: &BuildingPrior, side: usize) -> Vec<Start> {
+    let (slopes, first) = (prior.frequency_slopes(side), prior.first_score(side));
+    let sensors = &fit.subject.sides[side].sensors;
+    let is_parallel = sensors.iter().any(|sensor| sensor.offset != sensors[0].offset);
+    let ratios = &RATIOS
+        [..if is_parallel && prior.ratio_score(side, 0.0).is_some() { RATIOS.len() } else { 1 }];
+    let mut strengths = vec![0.0, -STRENGTH_SCORE, STRENGTH_SCORE];
+    let mut starts = Vec::new();
+    for (kind, probability) in prior.sides[side].kinds() {
+        let of_side = |other: usize| Explanation {
+            kind: if other == side { kind } else { Kind::Regular },
+            weak_story: None,
+        };
+        let given = prior.given((0..=side).map(of_side));
+        let variants = ratios
+            .iter()
+            .flat_map(|&ratio| strengths.iter().map(move |&strength| (ratio, strength)));
+        let points: Vec<(f64, f64, f64)> = variants
+            .flat_map(|(ratio, strength)| (0..SHIFTS).map(move |it| (shift(it), ratio, strength)))
+            .collect();
+        let model = |&(shift, ratio, strength): &(f64, f64, f64)| {
+            let mut scores = vec![0.0; prior.fitted()];
+            scores[first + Term::Frequency as usize] = shift / slopes[Term::Frequency as usize];
+            scores[first + Term::Strength as usize] = strength;
+            prior
+                .ratio_score(side, ratio)
+                .into_iter()
+                .for_each(|(index, score)| scores[index] = score);
+            scores
+        };
+        let misfits = fit.misfits(&given, &points.iter().map(model).collect::<Vec<_>>(), side);
+        let cost = |(&(shift, ratio, strength), misfit): (&(f64, f64, f64), f64)| {
+            let of_ratio = prior
+                .ratio_score(side, ratio)
+                .map_or(0.0, |(_, score)| student_cost(score * score));
+            let of_strength = if strength == 0.0 { 0.0 } else { UNUSUAL_COST };
+            (misfit + prior_cost(shift, &slopes) + of_ratio + of_strength, shift, ratio)
+        };
+        let costs: Vec<_> = points.iter().zip(misfits).map(cost).collect();
+        let best = |costs: &[(f64, f64, f64)]| {
+            let finite = costs.iter().copied().filter(|it| it.0.is_finite());
+            finite.min_by(|left, right| left.0.total_cmp(&right.0)).unwrap_or((f64::MAX, 0.0, 0.0))
+        };
+        let (cost, shift, ratio) = best(&costs);
+        // The other kinds are tried at the strength that suited the first.
+        let chosen = costs.iter().position(|it| it.0 == cost).map_or(0.0, |index| points[index].2);
+        strengths = vec![chosen];
+        starts.push(Start {
+            kind,
+            probability,
+            cost: cost - log(probability),
+            posterior: Gaussian::at_frequency(&slopes, shift, 1.5 * SHIFT_SPACING),
+            ratio: prior.ratio_score(side, ratio),
+        });
+    }
+    starts.sort_by(|left, right| left.cost.total_cmp(&right.cost));
+    starts
+}
