@@ -310,7 +310,7 @@ def shake(building: Building, grounds: list[list[float]], damping: float) -> tup
     ops.constraints("Penalty", 1e15, 1e15)
     ops.numberer("RCM")
     ops.system("BandGeneral")
-    squares = ops.eigen("-fullGenLapack", 1) if len(building.heights) < 4 else ops.eigen(1)
+    squares = ops.eigen(1)
     if squares[0] <= 0:
         return None
     first = math.tau / building.period if building.bearings else math.sqrt(squares[0])
