@@ -19,7 +19,25 @@ pub struct Checker<'a> {
 /// So many faults mean that the input is no scenario; looking for more would only take time.
 const MAX_DIAGNOSTICS: usize = 1000;
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    /// With the program's `let`s checked.
+    pub(super) fn new(
+        program: &'a Program,
+        data: DataFiles<'a>,
+        diagnostics: Vec<Diagnostic>,
+    ) -> Self {
+        let mut checker = Self {
+            program,
+            diagnostics,
+            defaults: Vec::new(),
+            data,
+            variables: Default::default(),
+        };
+        checker.declare_variables();
+        checker.check_variables();
+        checker
+    }
+
     pub fn report(&mut self, diagnostic: Diagnostic) {
         if !self.is_swamped() && !self.diagnostics.contains(&diagnostic) {
             self.diagnostics.push(diagnostic);

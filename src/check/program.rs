@@ -43,6 +43,8 @@ pub struct Program {
     pub defaults: Option<FileId>,
     /// The files of [`STANDARDS`].
     pub standards: Vec<FileId>,
+    /// The inventory that was written for a building with none of its own.
+    pub typical: Option<super::loss::Draft>,
     /// The files read, the scenario first.
     pub inputs: Vec<Input>,
     /// Each `use`, and the file that it names.
@@ -88,6 +90,35 @@ impl Program {
         loader.program.standards = STANDARDS.iter().flat_map(|it| loader.embedded(it)).collect();
         loader.program.order.truncate(used);
         loader.program
+    }
+
+    /// Adds a text that uses no other file.
+    pub(super) fn embed(&mut self, name: &str, text: String) -> FileId {
+        let id = self.sources.add(SourceFile { name: name.into(), text, ..SourceFile::default() });
+        let (tree, _) = syntax::parse(&self.sources.file(id).text, id);
+        self.modules.push(Module { tree, sees: BTreeSet::from([id]) });
+        id
+    }
+
+    /// Adds to the standards a library that few scenarios need.
+    pub(super) fn load_standard(&mut self, name: &str) {
+        if let Some((_, text)) = library().find(|(known, _)| *known == name) {
+            let id = self.embed(&format!("std.{name}"), text.into());
+            self.standards.push(id);
+        }
+    }
+
+    /// The blocks of one kind at the top of the scenario's files, as they are written.
+    pub(super) fn written(&self, kind: &str) -> impl Iterator<Item = &syntax::Block> {
+        let items = self.order.iter().flat_map(|file| &self.modules[file.0].tree.items);
+        items.filter_map(move |item| match &item.statement {
+            Statement::Block(block) if block.kind.text == kind => Some(block),
+            _ => None,
+        })
+    }
+
+    pub fn is_typical(&self, file: FileId) -> bool {
+        self.typical.as_ref().is_some_and(|draft| draft.file == file)
     }
 
     pub fn is_embedded(&self, file: FileId) -> bool {

@@ -3,8 +3,8 @@
 use super::data::DataFiles;
 use super::program::{Program, written_path};
 use super::{
-    Blocks, Checker, building, codes, estimators, loss, run, sensors, settings, simulation, soil,
-    study, watch,
+    Blocks, Checker, building, codes, estimators, loss, names, run, sensors, settings, simulation,
+    site, soil, study, watch,
 };
 use crate::ir::{Direction, Input, Scenario};
 use crate::outcome::Warning;
@@ -81,16 +81,12 @@ pub fn check(request: &Request, files: &dyn Files, depth: Depth) -> Checked {
         module.tree.items.retain(|item| !matches!(&item.statement, Statement::Block(block) if block.kind.text == "study"));
     }
 
-    let data = DataFiles::new(files, request.data.as_deref());
-    let mut checker = Checker {
-        program: &program,
-        diagnostics,
-        defaults: Vec::new(),
-        data,
-        variables: Default::default(),
-    };
-    checker.declare_variables();
-    checker.check_variables();
+    let data = || DataFiles::new(files, request.data.as_deref());
+    if depth != Depth::Fields {
+        site::load_library(&mut program);
+        loss::add_typical_inventory(&mut program, data());
+    }
+    let mut checker = Checker::new(&program, data(), diagnostics);
     let blocks = checker.blocks();
     let scenario = (depth != Depth::Fields).then(|| assemble(&mut checker, &blocks, request));
     if matches!(depth, Depth::Runnable | Depth::InStudy) && !checker.has_errors() {
@@ -122,14 +118,17 @@ fn assemble(checker: &mut Checker, blocks: &Blocks, request: &Request) -> Scenar
     let sensors_written = blocks.0.iter().filter(|block| block.kind.name == "sensor").count();
     let is_layout_known =
         !checker.program.is_partial && instruments.sensors.len() >= sensors_written;
+    let site = site::check(checker, blocks, building.as_mut(), &seen);
+    let is_seen = is_layout_known && !site::shakes(blocks, &seen);
     let estimators =
-        estimators::check(checker, blocks, building.as_ref(), is_layout_known.then_some(&seen));
-    let directions: Vec<Direction> = if is_layout_known {
+        estimators::check(checker, blocks, building.as_ref(), is_seen.then_some(&seen));
+    let directions: Vec<Direction> = if is_seen {
         seen.iter().map(|(direction, _)| *direction).collect()
     } else {
         Direction::BOTH.into()
     };
-    let loss = loss::check(checker, blocks, building.as_ref(), &directions, &run);
+    let names = names::check(blocks, building.as_ref(), &instruments);
+    let loss = loss::check(checker, blocks, building.as_ref(), &directions, &run, &names);
     if let (Some(estimator), None, false) =
         (blocks.first(&estimators::ESTIMATOR), &building, checker.has_errors())
     {
@@ -145,6 +144,8 @@ fn assemble(checker: &mut Checker, blocks: &Blocks, request: &Request) -> Scenar
         expectations: run::expectations(checker),
         run,
         building,
+        names,
+        site,
         soils,
         simulation,
         instruments,
@@ -172,11 +173,9 @@ pub fn without_absolute_path(setting: &str) -> String {
 }
 
 fn has_something_to_compute(checker: &mut Checker, blocks: &Blocks) {
-    if !blocks
-        .0
-        .iter()
-        .any(|block| ["building", "soil", "demands", "inventory"].contains(&block.kind.name))
-    {
+    if !blocks.0.iter().any(|block| {
+        ["building", "soil", "demands", "inventory", "site"].contains(&block.kind.name)
+    }) {
         checker.report(
             Diagnostic::error(codes::INCOMPLETE, "this scenario has nothing to compute")
                 .at(Place::default(), "no building, soil or demands")

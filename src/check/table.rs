@@ -1,7 +1,8 @@
 //! The one table of the language: every kind of block, every call and every error code.
 
 use super::{
-    building, codes, distributions, estimators, loss, run, sensors, simulation, soil, study, watch,
+    building, codes, distributions, estimators, loss, run, sensors, simulation, site, soil, study,
+    watch,
 };
 use crate::schema::{BlockKind, Field, Kind, Signature};
 use crate::source::Code;
@@ -11,6 +12,7 @@ static AREAS: &[(&[&BlockKind], &[Code])] = &[
     (soil::BLOCKS, soil::CODES),
     (sensors::BLOCKS, sensors::CODES),
     (simulation::BLOCKS, simulation::CODES),
+    (site::BLOCKS, site::CODES),
     (&[&estimators::ESTIMATOR], &[]),
     (loss::BLOCKS, loss::CODES),
     (watch::BLOCKS, watch::CODES),

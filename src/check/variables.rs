@@ -121,7 +121,8 @@ impl<'a> Checker<'a> {
     /// The scope in which a `let` makes its draws, so that they are the same wherever it is used.
     pub(super) fn scope_of(&self, binding: Binding) -> Scope {
         let file = binding.name.place.file;
-        let prefix = if self.program.is_embedded(file) {
+        // A typical inventory makes the same draws once it is written out.
+        let prefix = if self.program.is_embedded(file) && !self.program.is_typical(file) {
             self.program.sources.file(file).name.as_str()
         } else {
             "let"
@@ -213,7 +214,21 @@ impl<'a> Checker<'a> {
         Some((value, binding.value.to_string()))
     }
 
-    /// The same for a single quantity whose draws nothing else shares.
+    /// The value of a `let` in one of the standard libraries.
+    fn standard(&mut self, name: &str) -> Option<Quantity> {
+        let binding = self.program.standards.iter().find_map(|file| self.binding(name, *file))?;
+        self.value_of(binding)
+    }
+
+    pub fn standard_value(&mut self, name: &str) -> Option<Uncertain> {
+        self.standard(name)?.series.written().first().cloned()
+    }
+
+    pub fn standard_numbers(&mut self, name: &str) -> Option<Vec<f64>> {
+        self.standard(name)?.series.written().iter().map(Uncertain::constant).collect()
+    }
+
+    /// A single quantity of `stdlib/defaults.rtle` whose draws nothing else shares.
     pub fn library_value(&mut self, name: &str, kind: Kind) -> Option<Uncertain> {
         let (Value::Quantity(quantity), _) = self.library_default(name, kind, name)? else {
             return None;

@@ -1,6 +1,7 @@
 //! The command line: the only code that prints.
 
 mod authoring;
+mod inventory;
 mod lsp;
 mod output;
 mod progress;
@@ -30,6 +31,10 @@ enum Command {
     Run(run::Arguments),
     /// Find every fault in a scenario that can be found without computing.
     Check(run::CheckArguments),
+    /// Print the typical inventory of a scenario's building, to edit and `use`.
+    Inventory(run::CheckArguments),
+    /// Find a catalog's components by words.
+    Catalog(inventory::CatalogArguments),
     /// Show what a record file holds.
     Record(record::Arguments),
     /// Run a report's scenario again, and name the input or figure that differs.
@@ -79,6 +84,8 @@ pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => run::check(&arguments),
+        Command::Inventory(arguments) => inventory::typical(&arguments),
+        Command::Catalog(arguments) => inventory::catalog(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),
         Command::Diff(arguments) => review::diff(&arguments),
         Command::Watch(arguments) => watch::run(&arguments),

@@ -16,6 +16,7 @@ mod peak_weighting;
 mod prior;
 mod problem;
 mod property;
+pub mod site;
 mod spline;
 
 use estimate::StoryPeaks;

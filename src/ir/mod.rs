@@ -2,13 +2,17 @@
 
 pub mod building;
 pub mod loss;
+mod names;
 pub mod options;
 pub mod priors;
 pub mod sensors;
 pub mod simulation;
+pub mod site;
 pub mod soil;
 pub mod study;
 pub mod watch;
+
+pub use names::Names;
 
 use crate::outcome::Warning;
 use crate::probability::Sampler;
@@ -22,6 +26,8 @@ use std::path::Path;
 pub struct Scenario {
     pub run: Run,
     pub building: Option<building::Building>,
+    pub names: Names,
+    pub site: Option<site::Site>,
     pub soils: soil::Soils,
     pub simulation: Option<simulation::Simulation>,
     pub instruments: sensors::Instruments,

@@ -68,7 +68,7 @@ pub struct Home {
     pub under_data: PathBuf,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Portfolio {
     pub buildings: Axis,
     /// One for each building.
@@ -79,6 +79,10 @@ pub struct Portfolio {
     pub performance: Option<String>,
     /// Between the normal scores of any two buildings' costs.
     pub correlation: f64,
+    /// Between the errors of the shaking at any two sites, however far apart.
+    pub shaking_correlation: f64,
+    /// The distance at which the rest of that correlation has fallen to 5%, m.
+    pub shaking_range: f64,
 }
 
 #[derive(Debug, Clone, Default)]

@@ -79,7 +79,7 @@ pub fn drivers(engine: &Engine, placard: &Placard, tally: &Tally) -> Vec<(Input,
     const SIMULATIONS: usize = 1024;
     let scores = Conditions::new(placard, tally).scores();
     let spread = crate::probability::Summary::of(scores.iter().copied()).std;
-    let named = engine.free_variables().map(|(_, input)| input.clone());
+    let named = super::drivers::candidates(engine, tally);
     let named = named.filter(|input| matches!(input, Input::Named(_)));
     super::drivers::ranked(
         named,

@@ -4,8 +4,10 @@ use super::Report;
 use super::estimates::ResponseReport;
 use super::loss::{Driver, Location, Loss};
 use super::placard::StoryDamage;
-use super::words::{NEGLIGIBLE, chance, count, listed, money, percent, significant, spaced};
-use crate::ir::Direction;
+use super::words::{
+    NEGLIGIBLE, capital, chance, count, listed, money, percent, significant, spaced,
+};
+use crate::ir::{Direction, Names};
 use crate::outcome::Warning;
 use crate::probability::Summary;
 
@@ -40,11 +42,16 @@ impl Answer {
             format!("Safety, damage and cost take in {events}; the drifts of the table are this event's.")
         });
         Self {
-            notices: simulated.into_iter().chain(earlier).chain(report.note.clone()).collect(),
+            notices: simulated
+                .into_iter()
+                .chain(report.site.iter().flat_map(|it| it.notice()))
+                .chain(earlier)
+                .chain(report.note.clone())
+                .collect(),
             safety: super::safety::sentences(report),
             damage: loss
                 .into_iter()
-                .flat_map(likeliest_damage)
+                .flat_map(|loss| likeliest_damage(loss, &report.names()))
                 .chain(worst_story(report))
                 .chain(loss.and_then(next_inspection))
                 .collect(),
@@ -59,16 +66,17 @@ impl Answer {
     pub fn further_warnings<'r>(&self, report: &'r Report) -> Vec<&'r Warning> {
         let is_given = |warning: &Warning| {
             [SIMULATED, "unbound_level"].contains(&warning.code.as_str())
+                || warning.code == "left_out" && !self.cost.is_empty()
                 || self.safety.iter().chain(&self.trust).any(|it| *it == warning.message)
         };
         report.warnings.iter().filter(|warning| !is_given(warning)).collect()
     }
 }
 
-/// " along x", where the report has two directions.
+/// " along x" or " east-west", where the report has two directions.
 pub fn along(report: &Report, direction: Direction) -> String {
     let has_two = report.leading().is_some_and(|(_, estimate)| estimate.directions().count() > 1);
-    if has_two { format!(" along {}", direction.name()) } else { String::new() }
+    if has_two { report.names().along(direction.name()) } else { String::new() }
 }
 
 fn worst_story(report: &Report) -> Option<String> {
@@ -99,8 +107,8 @@ fn worst_story(report: &Report) -> Option<String> {
         None => String::new(),
     };
     Some(format!(
-        "Story {} drifted most, by {}{}{sureness}.",
-        index + 1,
+        "{} drifted most, by {}{}{sureness}.",
+        capital(&report.names().story(index + 1)),
         percent(drift.p50),
         along(report, direction)
     ))
@@ -115,7 +123,7 @@ fn damaged(places: &[&Location], at_most: usize) -> Option<String> {
 }
 
 /// The stories that are judged as a whole, each in its worse direction, the most damaged first.
-fn damaged_stories(loss: &Loss) -> Option<String> {
+fn damaged_stories(loss: &Loss, names: &Names) -> Option<String> {
     let mut stories: Vec<&StoryDamage> = loss.structure.iter().flat_map(|it| &it.stories).collect();
     stories.sort_by(|left, right| right.severity().total_cmp(&left.severity()));
     let mut seen = std::collections::BTreeSet::new();
@@ -127,22 +135,27 @@ fn damaged_stories(loss: &Loss) -> Option<String> {
         let state = (0..story.states.len()).rev().find(|&state| reached(state) >= 0.5).unwrap_or(0);
         let is_twin = |it: &&StoryDamage| (it.story, &it.states) == (story.story, &story.states);
         let is_both = loss.structure.iter().flat_map(|it| &it.stories).filter(is_twin).count() > 1;
-        let direction = if is_both { String::new() } else { format!(" along {}", story.direction) };
+        let direction = if is_both { String::new() } else { names.along(&story.direction) };
         let name = story.states.get(state).map_or("", |it| &it.name);
-        format!("story {}{direction}, {name} or worse ({})", story.story, chance(reached(state)))
+        format!(
+            "{}{direction}, {name} or worse ({})",
+            names.story(story.story),
+            chance(reached(state))
+        )
     };
     let named: Vec<String> = stories.into_iter().take(MAX_NAMED).map(name).collect();
     (!named.is_empty()).then(|| format!("Chance of structural damage: {}.", named.join("; ")))
 }
 
 /// By consequence, the structure first.
-fn likeliest_damage(loss: &Loss) -> Vec<String> {
+fn likeliest_damage(loss: &Loss, names: &Names) -> Vec<String> {
     let ranked = loss.likeliest.iter().filter_map(|index| loss.locations.get(*index));
     let (places, rest): (Vec<_>, Vec<_>) = ranked.partition(|place| place.is_structural());
     // Two lists are each kept to a line.
     let named = if places.is_empty() || rest.is_empty() { MAX_NAMED } else { 2 };
     let structure = damaged(&places, named).map(|it| format!("Structural damage: {it}."));
-    let mut sentences: Vec<String> = structure.into_iter().chain(damaged_stories(loss)).collect();
+    let mut sentences: Vec<String> =
+        structure.into_iter().chain(damaged_stories(loss, names)).collect();
     let opening = if sentences.is_empty() { "Likeliest damage" } else { "Other damage" };
     sentences.extend(damaged(&rest, named).map(|places| format!("{opening}: {places}.")));
     let is_assessed =
@@ -180,6 +193,8 @@ fn cost(report: &Report, loss: &Loss) -> Vec<String> {
         format!("; {} from the base record alone", amount(prior.mean))
     });
     sentences.push(format!("Mean {}{ratio}{prior}.", amount(total.mean)));
+    sentences.extend(footing(loss));
+    sentences.extend(omissions(loss));
     for exceedance in loss.costs.iter().flat_map(|costs| &costs.exceedance) {
         sentences.push(format!(
             "Chance of passing the {} of {}: {}.",
@@ -206,9 +221,56 @@ fn cost(report: &Report, loss: &Loss) -> Vec<String> {
     sentences
 }
 
+/// Where the inventory and the prices come from.
+fn footing(loss: &Loss) -> Option<String> {
+    let typical =
+        loss.typical.as_ref().map(|it| format!("a typical inventory, after {}", it.source));
+    let prices = loss.prices.map(|prices| match prices.index {
+        1.0 => format!("the prices of {}", prices.year),
+        index => format!("{} times the prices of {}", significant(index, 3), prices.year),
+    });
+    match (typical, prices) {
+        (Some(typical), Some(prices)) => Some(format!("For {typical}, at {prices}.")),
+        (Some(typical), None) => Some(format!("For {typical}.")),
+        (None, prices) => Some(format!("At {}.", prices?)),
+    }
+}
+
+/// Those with one reason are named together.
+fn omissions(loss: &Loss) -> Option<String> {
+    const MAX_OMITTED: usize = 6;
+    let mut by_reason: indexmap::IndexMap<&str, Vec<String>> = Default::default();
+    for omission in &loss.omitted {
+        by_reason.entry(&omission.reason).or_default().push(omission.name.clone());
+    }
+    let named = by_reason.into_iter().map(|(reason, names)| {
+        let more = match names.len().saturating_sub(MAX_OMITTED) {
+            0 => String::new(),
+            others => format!(" and {others} more"),
+        };
+        format!("{}{more} ({reason})", listed(names.into_iter().take(MAX_OMITTED)))
+    });
+    let named: Vec<String> = named.collect();
+    (!named.is_empty()).then(|| format!("Left out: {}.", named.join("; ")))
+}
+
+/// What the owner could find out that would narrow the cost most.
+fn best_fact(loss: &Loss) -> Option<String> {
+    let fact = loss.typical.as_ref()?.facts.first().filter(|it| it.share >= NEGLIGIBLE)?;
+    Some(format!(
+        "Of what is assumed, knowing {} would narrow the cost most ({} of its variance): {}.",
+        fact.what,
+        chance(fact.share),
+        fact.remedy
+    ))
+}
+
 /// The input that leaves a figure most uncertain.
-fn dominant(drivers: &[Driver]) -> Option<String> {
+fn dominant(loss: &Loss, drivers: &[Driver]) -> Option<String> {
     let name = &drivers.first()?.name;
+    if let Some(fact) = loss.typical.iter().flat_map(|it| &it.facts).find(|it| it.name == *name) {
+        return Some(fact.what.clone());
+    }
     Some(match name.as_str() {
         "response" => "how far the building moved".into(),
         "capacities" => "how much its parts can bear".into(),
@@ -231,10 +293,11 @@ fn uncertainties(report: &Report) -> Vec<String> {
     let is_open = |placard: &&super::placard::Placard| {
         placard.probabilities.iter().all(|it| *it < 1.0 - NEGLIGIBLE)
     };
-    let of_safety = loss.placard.as_ref().filter(is_open).and_then(|it| dominant(&it.drivers));
+    let of_safety =
+        loss.placard.as_ref().filter(is_open).and_then(|it| dominant(loss, &it.drivers));
     let is_wide = report.loss.cost.or(report.loss.cost_ratio).is_some_and(|it| it.p95 > it.p05);
     let of_cost =
-        loss.costs.as_ref().filter(|_| is_wide).and_then(|costs| dominant(&costs.drivers));
+        loss.costs.as_ref().filter(|_| is_wide).and_then(|costs| dominant(loss, &costs.drivers));
     let causes = match (of_safety, of_cost) {
         (Some(safety), Some(cost)) if safety == cost => format!(": {safety}"),
         (Some(safety), Some(cost)) => format!(": for safety, {safety}; for cost, {cost}"),
@@ -243,12 +306,16 @@ fn uncertainties(report: &Report) -> Vec<String> {
         (None, None) => return sentences,
     };
     sentences.push(format!("What dominates the uncertainty{causes}."));
+    sentences.extend(best_fact(loss));
     sentences
 }
 
 fn trust(report: &Report) -> Vec<String> {
     let mut sentences = uncertainties(report);
-    if let Some((name, estimate)) = report.leading() {
+    sentences.extend(report.site.iter().map(|site| site.sentence()));
+    if let Some(site) = report.site.as_ref().filter(|site| site.motions > 0) {
+        sentences.push(format!("{} in each direction.", count(site.motions, "motion")));
+    } else if let Some((name, estimate)) = report.leading() {
         for (direction, response) in estimate.directions() {
             let checks = [against_truth(report, name, direction), against_withheld(response)];
             sentences.push(basis(report, &estimate.method, direction, response));

@@ -4,8 +4,8 @@
 
 use super::Attachment;
 use super::placard::{Placard, Structure};
-use super::words::chance;
-use crate::ir::loss::{History, STRUCTURE};
+use super::words::{chance, spaced};
+use crate::ir::loss::{Description, History, Omission, Prices, STRUCTURE, Typical};
 use crate::outcome::Warning;
 use crate::probability::Summary;
 use schemars::JsonSchema;
@@ -56,6 +56,18 @@ pub struct Loss {
     pub simulations: usize,
     /// The currency of every cost; null where costs are shares of the replacement cost, or nothing is priced.
     pub currency: Option<String>,
+    /// The year of the prices, where it is known.
+    #[serde(default)]
+    pub prices: Option<Prices>,
+    /// Present where the inventory is a typical one, wholly or in part.
+    #[serde(default)]
+    pub typical: Option<Typical>,
+    /// What is left out of every figure.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub omitted: Vec<Omission>,
+    /// The catalog's words for the components in use, by their IDs.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub descriptions: BTreeMap<String, Description>,
     /// The performance levels, in the order declared.
     pub levels: Vec<Level>,
     /// The fuzzy terms, lowest first.
@@ -96,6 +108,19 @@ pub struct Loss {
     pub decision: Option<Decision>,
     /// What to inspect next.
     pub plan: Option<Plan>,
+}
+
+impl Loss {
+    /// What people call an assembly.
+    pub fn title(&self, assembly: &str) -> String {
+        self.descriptions.get(assembly).map_or_else(|| spaced(assembly), |it| it.title(assembly))
+    }
+
+    /// What people call the state of a location that has this index.
+    pub fn state(&self, place: &Location, index: usize) -> String {
+        let name = spaced(&place.states[index].name);
+        self.descriptions.get(&place.assembly).map_or(name.clone(), |it| it.state(index, &name))
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -16,13 +16,14 @@ pub mod records;
 pub mod recovery;
 mod safety;
 pub mod simulation;
+pub mod site;
 pub mod soil;
 pub mod tables;
 pub mod terminal;
 pub mod validation;
 pub mod words;
 
-use crate::ir::{DefaultTaken, Direction, Input, UnitSystem};
+use crate::ir::{DefaultTaken, Direction, Input, Names, UnitSystem};
 use crate::outcome::Warning;
 use estimates::EstimateReport;
 use indexmap::IndexMap;
@@ -49,6 +50,8 @@ pub struct Report {
     pub frames: Vec<frame::FrameReport>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub soil: BTreeMap<String, soil::SoilReport>,
+    /// The shaking that a ShakeMap or the scenario gives.
+    pub site: Option<site::SiteReport>,
     pub records: Option<records::RecordsReport>,
     /// Present where the readings are simulated.
     pub simulation: Option<simulation::SimulationReport>,
@@ -88,6 +91,9 @@ pub struct BuildingReport {
     /// Labels of levels 0..n, where the scenario gives them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub floors: Vec<String>,
+    /// Such as `east-west`, for those of `x` and `y` whose bearing is known.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub compass: BTreeMap<String, String>,
     /// s, first mode first, at median properties, along x.
     pub periods: Vec<f64>,
     /// The same along y, where they differ.
@@ -114,6 +120,12 @@ pub struct Attachment {
 }
 
 impl Report {
+    pub fn names(&self) -> Names {
+        let named =
+            |it: &BuildingReport| Names { floors: it.floors.clone(), compass: it.compass.clone() };
+        self.building.as_ref().map(named).unwrap_or_default()
+    }
+
     /// The name and the result of the estimator that drives damage and loss.
     pub fn leading(&self) -> Option<(&String, &EstimateReport)> {
         self.estimates.first()

@@ -61,7 +61,7 @@ fn of_loss(loss: &Loss) -> Vec<String> {
     let mut unchecked = loss.unchecked.clone();
     if loss.placard.is_some()
         && loss.levels.is_empty()
-        && loss.locations.iter().all(|it| it.is_structural())
+        && loss.locations.iter().all(|it| it.is_structural() || it.unit == "share")
     {
         unchecked.push("falling hazards and other nonstructural damage".into());
     }

@@ -4,6 +4,7 @@ use super::csv::{self, Cell};
 use super::estimates::ResponseReport;
 use super::{Attachment, Report};
 use crate::estimation::Histories;
+use crate::ir::Names;
 use crate::probability::Summary;
 
 /// `headings` are the project's own words, with commas between them.
@@ -24,6 +25,12 @@ pub fn with_statistics(mut cells: Vec<Cell>, summary: &Summary) -> Vec<Cell> {
     cells
 }
 
+/// The leading cells, then the label of the floor that a story stands on and the bearing of a direction.
+fn with_names(mut cells: Vec<Cell>, names: &Names, story: usize, axis: Option<&str>) -> Vec<Cell> {
+    cells.extend([names.floor(story), axis.and_then(|it| names.compass.get(it))].map(Cell::from));
+    cells
+}
+
 /// Each quantity with its unit, and whether it belongs to stories or to levels.
 fn quantities(response: &ResponseReport) -> [(&'static str, &'static str, bool, &[Summary]); 7] {
     [
@@ -38,14 +45,14 @@ fn quantities(response: &ResponseReport) -> [(&'static str, &'static str, bool, 
 }
 
 fn response(report: &Report) -> Option<Attachment> {
-    let mut rows = Vec::new();
+    let (mut rows, names) = (Vec::new(), report.names());
     for (name, estimate) in &report.estimates {
         for (direction, response) in estimate.directions() {
             for (quantity, unit, of_stories, summaries) in quantities(response) {
                 rows.extend(summaries.iter().enumerate().map(|(index, summary)| {
                     let (story, level) =
                         (of_stories.then_some(index + 1), (!of_stories).then_some(index));
-                    with_statistics(
+                    let row = with_statistics(
                         vec![
                             name.into(),
                             (&estimate.method).into(),
@@ -56,14 +63,15 @@ fn response(report: &Report) -> Option<Attachment> {
                             level.into(),
                         ],
                         summary,
-                    )
+                    );
+                    with_names(row, &names, index + 1, Some(direction.name()))
                 }));
             }
         }
     }
     table(
         "response.csv",
-        &format!("estimator,method,direction,quantity,unit,story,level,{STATISTICS}"),
+        &format!("estimator,method,direction,quantity,unit,story,level,{STATISTICS},floor,compass"),
         rows,
     )
 }
@@ -101,6 +109,7 @@ fn withheld(report: &Report) -> Option<Attachment> {
 
 fn loss(report: &Report) -> Vec<Option<Attachment>> {
     let Some(loss) = &report.loss.loss else { return Vec::new() };
+    let names = &report.names();
     let levels = loss.levels.iter().map(|level| {
         vec![
             (&level.name).into(),
@@ -112,9 +121,9 @@ fn loss(report: &Report) -> Vec<Option<Attachment>> {
         ]
     });
     let damage = loss.locations.iter().flat_map(|place| {
-        place.states.iter().map(|state| {
+        place.states.iter().enumerate().map(move |(index, state)| {
             let (direction, member) = (place.direction.as_ref(), place.member.as_ref());
-            vec![
+            let row = vec![
                 (&place.inventory).into(),
                 (&place.assembly).into(),
                 place.story.into(),
@@ -122,17 +131,25 @@ fn loss(report: &Report) -> Vec<Option<Attachment>> {
                 member.into(),
                 (&state.name).into(),
                 state.probability.into(),
-            ]
+            ];
+            let mut row = with_names(row, names, place.story, place.direction.as_deref());
+            let words = loss.descriptions.get(&place.assembly);
+            row.extend(
+                [words.map(|it| &it.text), words.and_then(|it| it.states.get(index))]
+                    .map(Cell::from),
+            );
+            row
         })
     });
     let stories = loss.structure.iter().flat_map(|structure| &structure.stories).flat_map(|it| {
         let row = |state: &super::loss::Named| {
-            vec![
+            let row = vec![
                 it.story.into(),
                 (&it.direction).into(),
                 (&state.name).into(),
                 state.probability.into(),
-            ]
+            ];
+            with_names(row, names, it.story, Some(&it.direction))
         };
         it.states.iter().map(row)
     });
@@ -144,16 +161,17 @@ fn loss(report: &Report) -> Vec<Option<Attachment>> {
     let totals = totals
         .into_iter()
         .filter_map(|(name, summary)| Some(with_statistics(vec![name.into()], &summary?)));
-    let by_assembly = loss
-        .costs
-        .iter()
-        .flat_map(|costs| &costs.by_assembly)
-        .map(|part| vec![(&part.name).into(), part.mean.into(), part.variance_share.into()]);
-    let by_story = loss
-        .costs
-        .iter()
-        .flat_map(|costs| costs.by_story.iter().enumerate())
-        .map(|(index, mean)| vec![(index + 1).into(), (*mean).into()]);
+    let by_assembly = loss.costs.iter().flat_map(|costs| &costs.by_assembly).map(|part| {
+        vec![
+            (&part.name).into(),
+            part.mean.into(),
+            part.variance_share.into(),
+            loss.descriptions.get(&part.name).map(|it| &it.text).into(),
+        ]
+    });
+    let by_story = loss.costs.iter().flat_map(|costs| costs.by_story.iter().enumerate()).map(
+        |(index, mean)| vec![(index + 1).into(), (*mean).into(), names.floor(index + 1).into()],
+    );
     let growth = loss
         .growth
         .iter()
@@ -165,11 +183,15 @@ fn loss(report: &Report) -> Vec<Option<Attachment>> {
             "level,probability,standard_error,governing,caveat,unchecked",
             levels,
         ),
-        table("damage.csv", "inventory,assembly,story,direction,member,state,probability", damage),
-        table("story_damage.csv", "story,direction,state,probability", stories),
+        table(
+            "damage.csv",
+            "inventory,assembly,story,direction,member,state,probability,floor,compass,description,state_description",
+            damage,
+        ),
+        table("story_damage.csv", "story,direction,state,probability,floor,compass", stories),
         table("cost.csv", &format!("figure,{STATISTICS}"), totals),
-        table("cost_by_assembly.csv", "assembly,mean,variance_share", by_assembly),
-        table("cost_by_story.csv", "story,mean", by_story),
+        table("cost_by_assembly.csv", "assembly,mean,variance_share,description", by_assembly),
+        table("cost_by_story.csv", "story,mean,floor", by_story),
         table("cost_growth.csv", &format!("time,{STATISTICS}"), growth),
     ]
 }

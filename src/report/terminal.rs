@@ -12,6 +12,8 @@ const WIDTH: usize = 80;
 const MARGIN: usize = 11;
 /// Over both directions.
 const MAX_STORIES: usize = 8;
+/// The characters of a floor's label.
+const MAX_LABEL: usize = 16;
 const MAX_WARNINGS: usize = 6;
 
 struct Screen {
@@ -110,9 +112,15 @@ fn drift_table(report: &Report, direction: Direction, response: &ResponseReport)
             .chain(stories.iter().map(|story| cell(*story)))
             .collect::<Vec<_>>()
     };
-    let which = if stories.len() < response.drift.len() { "worst stories" } else { "story" };
+    let names = report.names();
+    let which = match (stories.len() < response.drift.len(), names.floors.is_empty()) {
+        (true, true) => "worst stories",
+        (true, false) => "worst floors",
+        (false, true) => "story",
+        (false, false) => "floor",
+    };
     let mut columns = vec![
-        column(which, &|story| (story + 1).to_string()),
+        column(which, &|story| names.short(story + 1).chars().take(MAX_LABEL).collect()),
         column(&format!("drift{}", along(report, direction)), &|story| {
             percent(response.drift[story].p50)
         }),

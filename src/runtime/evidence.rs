@@ -45,7 +45,7 @@ pub struct BoundedError {
 }
 
 impl Evidence {
-    fn doubt(&mut self, warning: Warning) {
+    pub(super) fn doubt(&mut self, warning: Warning) {
         self.doubts.push(BoundedError { warning, factor: MARGIN });
     }
 

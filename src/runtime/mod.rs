@@ -8,6 +8,7 @@ pub mod loss;
 pub mod observations;
 mod pipeline;
 pub mod simulation;
+mod site;
 pub mod soil;
 pub mod validation;
 

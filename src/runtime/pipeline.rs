@@ -1,10 +1,10 @@
 //! The stages of a run, in order.
 
 use super::evidence::Evidence;
-use super::{Halt, estimates, expectations, frame, loss, observations, simulation, soil};
+use super::{Halt, estimates, expectations, frame, loss, observations, simulation, site, soil};
 use crate::estimation::{Estimate, checkpoint_ends};
 use crate::ir::building::Building;
-use crate::ir::{Direction, Scenario};
+use crate::ir::{Direction, Names, Scenario};
 use crate::outcome::{Failure, Warning};
 use crate::report::{Attachment, BuildingReport, FORMAT, Provenance, Report, figure};
 
@@ -40,7 +40,7 @@ pub fn run(scenario: &Scenario, options: Options) -> Result<Outcome, Halt> {
         simulated.as_ref().map_or(&scenario.instruments, |simulated| &simulated.instruments);
     let mut observed = observations::run(scenario, instruments, &mut warnings)?;
     let mut soil = soil::run(scenario, &mut observed, &stage("soil"), &mut warnings)?;
-    let estimated =
+    let mut estimated =
         estimates::run(scenario, &observed, simulated.as_mut(), options, &mut warnings)?;
 
     let mut evidence = Evidence::of_records(scenario, &observed, &mut warnings);
@@ -52,6 +52,7 @@ pub fn run(scenario: &Scenario, options: Options) -> Result<Outcome, Halt> {
             evidence.add_checks(*direction, response);
         }
     }
+    let site = site::run(scenario, &mut estimated, &mut evidence, &mut warnings)?;
     let seen = observed.building.iter().map(|along| &along.seen).max_by_key(|seen| seen.samples());
     let response = loss::LossInput {
         posterior: estimated
@@ -84,6 +85,7 @@ pub fn run(scenario: &Scenario, options: Options) -> Result<Outcome, Halt> {
     let mut report = Report {
         frames: Direction::BOTH.into_iter().filter_map(frame_along).collect(),
         soil,
+        site,
         records: observed.report,
         simulation: simulated.map(|simulated| simulated.report),
         estimates: estimated.reports,
@@ -115,19 +117,20 @@ fn heading(scenario: &Scenario) -> Report {
             inputs: without_repeats(scenario.inputs.clone()),
             settings: scenario.settings.clone(),
         },
-        building: scenario.building.as_ref().map(describe),
+        building: scenario.building.as_ref().map(|it| describe(it, &scenario.names)),
         defaults: scenario.defaults.clone(),
         ..Report::default()
     }
 }
 
-fn describe(building: &Building) -> BuildingReport {
+fn describe(building: &Building, names: &Names) -> BuildingReport {
     let [periods, periods_y] =
         [&building.x, &building.y].map(|structure| structure.periods(&building.heights, &|_| 0.0));
     BuildingReport {
         name: building.name.clone(),
         heights: building.heights.clone(),
         floors: building.floors.clone(),
+        compass: names.compass.clone(),
         periods_y: (periods_y != periods).then_some(periods_y),
         periods,
     }

@@ -22,6 +22,12 @@ pub struct Digest {
     pub first_level: Option<String>,
     /// The story of `drift`, from 1.
     pub story: Option<usize>,
+    /// The label of that story's floor.
+    pub floor: Option<String>,
+    /// Whether a site's motions stood in for sensors.
+    pub is_plain: bool,
+    /// The site's latitude and longitude, and the share of the cost's variance that its shaking gives.
+    pub shaking: Option<([f64; 2], f64)>,
     /// The name of the first estimator.
     pub estimator: String,
     pub warnings: Vec<Warning>,
@@ -68,6 +74,9 @@ impl Digest {
             placard: loss.and_then(|loss| loss.placard.clone()),
             first_level: loss.and_then(|loss| loss.levels.first()).map(|level| level.name.clone()),
             story: drift.map(|(index, _)| index + 1),
+            floor: drift.and_then(|(index, _)| report.names().floor(index + 1).cloned()),
+            is_plain: report.site.as_ref().is_some_and(|site| site.motions > 0),
+            shaking: shaking(report),
             estimator: report.leading().map(|(name, _)| name.clone()).unwrap_or_default(),
             warnings,
             consequences: Consequences::of(&report.loss),
@@ -78,6 +87,14 @@ impl Digest {
     pub fn mean(&self, figure: &str) -> Option<f64> {
         Some(self.figures.get(figure)?.summary.mean)
     }
+}
+
+/// The shaking gives a share of the response's variance, and the response a share of the cost's.
+fn shaking(report: &Report) -> Option<([f64; 2], f64)> {
+    let site = report.site.as_ref().filter(|site| site.variance_share > 0.0)?;
+    let drivers = &report.loss.loss.as_ref()?.costs.as_ref()?.drivers;
+    let response = drivers.iter().find(|it| it.name == crate::loss::Input::Estimates.name())?;
+    Some(([site.latitude?, site.longitude?], site.variance_share * response.share))
 }
 
 fn responses(report: &Report) -> impl Iterator<Item = &ResponseReport> {

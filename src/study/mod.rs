@@ -1,6 +1,7 @@
 //! Many runs of one scenario. Each is saved under a key of its inputs, and the summary is made from what is saved.
 
 mod curves;
+mod field;
 mod figures;
 mod hazard;
 mod job;

@@ -1,5 +1,6 @@
 //! A portfolio's total cost and its order of inspection.
 
+use super::field::Field;
 use super::figures::{Digest, Figures};
 use super::report::{PortfolioReport, Total, Visit};
 use super::spread::Spread;
@@ -17,6 +18,8 @@ pub struct Tally<'a> {
     sampler: Sampler,
     /// The normal score that all buildings share in each simulation.
     common: Vec<f64>,
+    /// Made once a building has a site.
+    field: Option<Field>,
     sums: BTreeMap<String, Sum>,
     /// In the order of the table.
     visits: Vec<Visit>,
@@ -40,6 +43,7 @@ impl<'a> Tally<'a> {
             portfolio,
             sampler,
             common,
+            field: None,
             sums: BTreeMap::new(),
             visits: Vec::new(),
             caution: None,
@@ -59,7 +63,7 @@ impl<'a> Tally<'a> {
         if let Some((currency, cost)) =
             digest.and_then(|it| it.currency.as_ref().zip(it.figures.get("cost")))
         {
-            self.add_cost(name, currency, cost);
+            self.add_cost(name, currency, cost, digest.and_then(|it| it.shaking));
         }
     }
 
@@ -82,6 +86,8 @@ impl<'a> Tally<'a> {
             collapse: digest.mean("collapse"),
             drift: digest.figures.get("drift").map(|drift| drift.summary.p50),
             story: digest.story,
+            floor: digest.floor.clone(),
+            no_sensor: digest.is_plain,
             cost: digest.mean("cost"),
             currency: digest.currency.clone(),
             warnings: super::ledger::codes(digest).collect::<Vec<_>>().join(" "),
@@ -90,7 +96,18 @@ impl<'a> Tally<'a> {
     }
 
     /// A Gaussian copula with one factor: a building's score is √ρ of the common one and √(1 − ρ) of its own.
-    fn add_cost(&mut self, building: &str, currency: &str, cost: &Spread) {
+    /// A site's `shaking` takes its share of the score from the field instead.
+    fn add_cost(
+        &mut self,
+        building: &str,
+        currency: &str,
+        cost: &Spread,
+        shaking: Option<([f64; 2], f64)>,
+    ) {
+        let (shaken, share) = shaking.map_or((vec![0.0; SIMULATIONS], 0.0), |(position, share)| {
+            let field = || Field::new(self.portfolio, self.sampler, SIMULATIONS);
+            (self.field.get_or_insert_with(field).scores(position), share)
+        });
         let empty = || Sum {
             buildings: 0,
             mean: 0.0,
@@ -114,9 +131,9 @@ impl<'a> Tally<'a> {
         let mut stream = self.sampler.stream(&format!("study/portfolio/{building}"), 0);
         for (index, common) in self.common.iter().enumerate() {
             let own = standard_normal(&mut stream);
-            for (totals, score) in
-                sum.totals.iter_mut().zip([shared * common + apart * own, own, *common])
-            {
+            let stated = share.sqrt() * shaken[index]
+                + (1.0 - share).sqrt() * (shared * common + apart * own);
+            for (totals, score) in sum.totals.iter_mut().zip([stated, own, *common]) {
                 totals[index] += at(score);
             }
         }
@@ -125,8 +142,12 @@ impl<'a> Tally<'a> {
     /// The report without its `case` and `inspection`; each visit in order with its row; and the figures for curves.
     pub fn finish(self) -> (PortfolioReport, Vec<(usize, Visit)>, Figures) {
         let correlation = self.portfolio.correlation;
-        let totals: Vec<Total> =
-            self.sums.into_iter().map(|(currency, sum)| sum.total(currency, correlation)).collect();
+        let is_correlated = correlation > 0.0 || self.field.is_some();
+        let totals: Vec<Total> = self
+            .sums
+            .into_iter()
+            .map(|(currency, sum)| sum.total(currency, is_correlated))
+            .collect();
         let spread =
             |total: &Total| Spread::with_cdf(total.cost, total.cdf.iter().map(|point| point[0]));
         let mut figures: Figures = totals
@@ -145,6 +166,8 @@ impl<'a> Tally<'a> {
             failed,
             unpriced: buildings - failed - priced,
             correlation,
+            correlated_shaking: self.field.is_some(),
+            no_sensor: self.visits.iter().filter(|visit| visit.no_sensor).count(),
             totals,
             caution: self.caution,
             ..PortfolioReport::default()
@@ -165,7 +188,7 @@ fn urgency(visit: &Visit) -> (bool, bool, [f64; 4]) {
 }
 
 impl Sum {
-    fn total(mut self, currency: String, correlation: f64) -> Total {
+    fn total(mut self, currency: String, is_correlated: bool) -> Total {
         let [stated, independent, fully_correlated] = self
             .totals
             .each_ref()
@@ -180,7 +203,7 @@ impl Sum {
         Total {
             currency,
             buildings: self.buildings,
-            cost: if correlation == 0.0 { independent } else { stated },
+            cost: if is_correlated { stated } else { independent },
             independent,
             fully_correlated,
             cdf: (1..CDF_STEPS).map(point).collect(),

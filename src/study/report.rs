@@ -116,6 +116,12 @@ pub struct PortfolioReport {
     /// Buildings with a result but no cost in any currency.
     pub unpriced: usize,
     pub correlation: f64,
+    /// Whether the errors of the shaking at the buildings' sites also go together.
+    #[serde(default)]
+    pub correlated_shaking: bool,
+    /// Buildings that a site's motions shook, for want of sensors.
+    #[serde(default)]
+    pub no_sensor: usize,
     /// One for each currency.
     pub totals: Vec<Total>,
     /// The start of the order of inspection; `inspection.csv` has it all.
@@ -151,6 +157,11 @@ pub struct Visit {
     /// The largest median peak drift of any story, and that story.
     pub drift: Option<f64>,
     pub story: Option<usize>,
+    /// The label of that story's floor.
+    #[serde(default)]
+    pub floor: Option<String>,
+    #[serde(default)]
+    pub no_sensor: bool,
     /// The mean.
     pub cost: Option<f64>,
     pub currency: Option<String>,

@@ -206,11 +206,12 @@ pub fn portfolio(portfolio: &PortfolioReport) -> Section {
         let form = Form::Money(Some(&total.currency));
         sentences.push(format!(
             "Repairing {} costs {} on average. The 90% interval is {} with a correlation of {:.0}% between \
-             buildings, and {} if their costs all go together.",
+             buildings{}, and {} if their costs all go together.",
             count(total.buildings, "building"),
             form.text(total.cost.mean),
             form.interval(&total.cost),
             100.0 * portfolio.correlation,
+            if portfolio.correlated_shaking { " beyond that of their shaking" } else { "" },
             form.interval(&total.fully_correlated),
         ));
     }
@@ -222,6 +223,10 @@ pub fn portfolio(portfolio: &PortfolioReport) -> Section {
                 format!("The total leaves out {} with {why}.", count(number, "building"))
             }));
     }
+    sentences.extend((portfolio.no_sensor > 0).then(|| {
+        let plain = count(portfolio.no_sensor, "building");
+        format!("The figures of {plain} with no sensor are those of synthetic motions that match the site.")
+    }));
     let visits = &portfolio.inspection;
     let levels: indexmap::IndexSet<String> =
         visits.iter().filter_map(|visit| visit.level.as_deref()).map(spaced).collect();
@@ -241,6 +246,7 @@ pub fn portfolio(portfolio: &PortfolioReport) -> Section {
         "drift",
         "story",
         "mean cost",
+        "sensors",
         "warnings",
     ]);
     let heading = if portfolio.case.is_empty() {
@@ -260,8 +266,13 @@ fn visit((visit, rank): (&Visit, usize)) -> Vec<String> {
         visit.occupants.map(|people| people.to_string()),
         visit.placard.clone(),
         visit.drift.map(percent),
-        visit.story.map(|story| story.to_string()),
+        visit
+            .floor
+            .as_ref()
+            .map(|label| format!("floor {label}"))
+            .or(visit.story.map(|story| story.to_string())),
         visit.cost.map(|cost| money(cost, visit.currency.as_deref())),
+        visit.no_sensor.then(|| "none".into()),
         Some(warnings),
     ];
     [rank.to_string(), visit.building.clone(), risk]

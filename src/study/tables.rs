@@ -105,7 +105,9 @@ pub fn visit(
         (&visit.warnings).into(),
     ];
     let labels = portfolio.holdings[*row].labels.iter().map(Cell::from);
+    let labels = labels.chain([visit.floor.as_ref().into(), usize::from(visit.no_sensor).into()]);
     let headings = headings.split(',').chain(portfolio.labels.iter().map(String::as_str));
+    let headings = headings.chain(["floor_label", "no_sensor"]);
     csv::table(NAMES[3], headings, [axis_cells(study, case).chain(cells).chain(labels).collect()])
 }
 

@@ -164,7 +164,8 @@ fn heights(checker: &mut Checker, block: &Block) -> Option<Vec<f64>> {
         };
         let all = std::iter::once(block).chain(&block.children.0);
         let mut lists = all.flat_map(|block| {
-            block.kind.fields.iter().filter_map(|field| length(&block.fields, field.name))
+            let by_story = block.kind.fields.iter().filter(|field| field.name != "plan");
+            by_story.filter_map(|field| length(&block.fields, field.name))
         });
         lists.next().unwrap_or(1)
     };

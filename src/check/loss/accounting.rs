@@ -1,10 +1,10 @@
 //! The `loss` block: overhead, replacement, collapse and irreparable drift.
 
 use super::Builder;
-use super::blocks::{COLLAPSE, INVENTORY, IRREPARABLE, LOSS};
+use super::blocks::{COLLAPSE, INVENTORY, IRREPARABLE, LOSS, PRICES};
 use super::demands::{self, Want};
 use crate::check::{Blocks, codes};
-use crate::ir::loss::{Accounting, FuzzyRule, Limit, Measure, Repair, Residual, is_named};
+use crate::ir::loss::{Accounting, FuzzyRule, Limit, Measure, Prices, Repair, Residual, is_named};
 use crate::probability::{Distribution, Uncertain, Variable};
 use crate::schema::{Dimension, Fields};
 
@@ -23,18 +23,34 @@ impl Builder<'_, '_> {
         };
         let (in_money, in_shares) =
             (priced(false) || !self.model.repaintings.is_empty(), priced(true));
-        let only_shares = in_shares && !in_money && !fields.is_given("replacement_cost");
+        let cost_index = fields.uncertain("cost_index").unwrap_or(1.0.into());
+        let prices = blocks.first(&PRICES).map_or(&absent, |block| &block.fields);
+        let value =
+            prices.uncertain("building_value").filter(|_| !fields.is_given("replacement_cost"));
+        if value.is_some() {
+            self.note_money(prices, "building_value");
+        }
+        let value = value.or(self.from_tables.replacement_cost.map(Uncertain::from));
+        let value = value.filter(|_| !fields.is_given("replacement_cost"));
+        let has_value = value.is_some() || fields.is_given("replacement_cost");
+        let is_indexed = in_money || value.is_some();
+        let year = prices.whole("year").or(self.from_tables.price_year).filter(|_| is_indexed);
+        let only_shares = in_shares && !in_money && !has_value;
         let amounts =
             ["deductible", "budget"].into_iter().filter_map(|it| Some((it, fields.number(it)?)));
         self.model.accounting = Accounting {
             priced: in_money || in_shares,
             currency: self.currency.map(|(currency, _)| currency).filter(|_| !only_shares),
             overhead: fields.uncertain("overhead").unwrap_or(0.0.into()),
-            cost_index: fields.uncertain("cost_index").unwrap_or(1.0.into()),
+            prices: year.map(|year| Prices { year, index: cost_index.median() }),
             replacement_cost: fields
                 .uncertain("replacement_cost")
+                .or(value.map(|value| value.times(cost_index.clone())))
                 .or(only_shares.then_some(1.0.into())),
-            replacement_time: fields.uncertain("replacement_time"),
+            cost_index,
+            replacement_time: fields
+                .uncertain("replacement_time")
+                .or(self.from_tables.replacement_time.map(Uncertain::from)),
             cost_threshold: fields.uncertain("replacement_threshold"),
             time_threshold: fields.uncertain("replacement_time_threshold"),
             amounts: amounts.collect(),
@@ -44,30 +60,39 @@ impl Builder<'_, '_> {
             self.model.rule = FuzzyRule::Printed;
         }
         if self.sound.iter().all(|&sound| sound) {
-            self.check_settings(fields, in_money, in_shares);
+            self.check_settings(fields, in_money, in_shares, has_value);
+            if !is_indexed {
+                self.refuse(fields, &["cost_index"], "no price is in money");
+            }
             self.doubt_unpriced(blocks);
         }
-        let Some(block) = block else { return };
-        if let Some(collapse) = block.children.first(&COLLAPSE) {
+        if let Some(collapse) = block.and_then(|it| it.children.first(&COLLAPSE)) {
             self.model.collapse = self.collapse(&collapse.fields).unwrap_or_default();
         }
-        if let Some(irreparable) = block.children.first(&IRREPARABLE) {
-            if in_money {
-                self.require(fields, "replacement_cost", "an irreparable building is replaced");
-            }
+        let irreparable = block.and_then(|it| it.children.first(&IRREPARABLE));
+        if in_money && !has_value && (irreparable.is_some() || !self.model.irreparable.is_empty()) {
+            self.require(fields, "replacement_cost", "an irreparable building is replaced");
+        }
+        if let Some(irreparable) = irreparable {
             self.model.irreparable = self.irreparable(&irreparable.fields).unwrap_or_default();
         }
     }
 
-    fn check_settings(&mut self, fields: &Fields, in_money: bool, in_shares: bool) {
+    fn check_settings(
+        &mut self,
+        fields: &Fields,
+        in_money: bool,
+        in_shares: bool,
+        has_value: bool,
+    ) {
         let has_amounts = !self.model.accounting.amounts.is_empty();
-        if in_shares && (in_money || has_amounts) {
+        if in_shares && (in_money || has_amounts) && !has_value {
             self.require(
                 fields,
                 "replacement_cost",
                 "some costs are shares of it and others are money",
             );
-        } else if in_money && fields.is_given("replacement_threshold") {
+        } else if in_money && !has_value && fields.is_given("replacement_threshold") {
             self.require(fields, "replacement_cost", "`replacement_threshold` is a share of it");
         }
         if !in_money && !in_shares {
@@ -76,9 +101,6 @@ impl Builder<'_, '_> {
                 &["replacement_threshold", "deductible", "budget"],
                 "no inventory has a cost",
             );
-        }
-        if !in_money {
-            self.refuse(fields, &["cost_index"], "no price is in money");
         }
         if !self.model.has_repair_times() {
             self.refuse(
@@ -93,7 +115,7 @@ impl Builder<'_, '_> {
                 "`replacement_time_threshold` is a share of it",
             );
         }
-        if fields.is_given("replacement_time_threshold") && in_money {
+        if fields.is_given("replacement_time_threshold") && in_money && !has_value {
             self.require(
                 fields,
                 "replacement_cost",
@@ -141,6 +163,10 @@ impl Builder<'_, '_> {
     }
 
     fn irreparable(&mut self, fields: &Fields) -> Option<Vec<Limit>> {
+        if !fields.is_given("drawn") {
+            let rule = "once, against the largest residual drift; pelicun's is `per_story`";
+            self.checker.default_taken("loss.irreparable.drawn", rule);
+        }
         if !fields.is_given("yield_drift") {
             self.refuse(fields, &["scatter"], "there is no `yield_drift`");
             return self.limits(
@@ -174,7 +200,7 @@ impl Builder<'_, '_> {
         user: &str,
     ) -> Option<Vec<Limit>> {
         let capacity = fields.uncertain("capacity")?;
-        let mut limits = Vec::new();
+        let (mut limits, is_apart) = (Vec::new(), fields.choice("drawn")? == "per_story");
         for location in self.supply.locations(&measure, self.model.top_story()) {
             let mut directions: Vec<_> =
                 self.supply.directions(&measure, location).into_iter().map(Some).collect();
@@ -187,7 +213,7 @@ impl Builder<'_, '_> {
                 let demand = self.demand(&want, user, fields.place)?;
                 limits.push(Limit {
                     demand,
-                    capacity: drawn_apart(&capacity, limits.len()),
+                    capacity: drawn_apart(&capacity, if is_apart { limits.len() } else { 0 }),
                     residual: None,
                 });
             }

@@ -30,6 +30,10 @@ pub struct Template {
     /// Added to the story, after taking a level to be the one below.
     pub offset: i64,
     pub currencies: Vec<(&'static str, Place)>,
+    /// Whether one unit is the whole building's, as in Hazus's building table.
+    pub is_of_building: bool,
+    /// Whether it is a loss function, whose states only mark the points of a curve.
+    pub is_continuous: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -122,6 +126,8 @@ impl Builder<'_, '_> {
             nondirectional_factor: fields.number("nondirectional_factor").unwrap_or(1.0),
             offset: i64::from(fields.choice("mounted") == Some("ceiling")),
             currencies: Vec::new(),
+            is_of_building: false,
+            is_continuous: false,
         };
         template.assembly.per = fields.number("per")?;
         template.assembly.dimension = fields.quantity("per")?.dimension;
@@ -130,6 +136,7 @@ impl Builder<'_, '_> {
             template.offset = 0;
         }
         if states.is_empty() {
+            self.refuse(fields, &["whole_story"], "the assembly has no `state`");
             self.require(fields, "vulnerability", "the assembly has no `state`")?;
             let capacity = self.fragility(fields, "vulnerability", &template)?;
             add_total_loss(
@@ -139,8 +146,13 @@ impl Builder<'_, '_> {
             );
         } else {
             self.refuse(fields, &["vulnerability", "cost_ratio"], "the assembly has states");
-            let capacities: Vec<Option<Capacity>> =
-                states.iter().map(|it| self.state_capacity(&it.fields, &template)).collect();
+            template.assembly.is_story = fields.flag("whole_story")?;
+            let capacities: Vec<Option<Capacity>> = match template.assembly.is_story {
+                true => self.story_capacities(fields, &states)?.into_iter().map(Some).collect(),
+                false => {
+                    states.iter().map(|it| self.state_capacity(&it.fields, &template)).collect()
+                }
+            };
             self.check_order(&block.name.text, &states, &capacities);
             let mut sound = true;
             for (state, capacity) in states.iter().zip(capacities) {
@@ -149,7 +161,9 @@ impl Builder<'_, '_> {
             sound.then_some(())?;
         }
         self.refuse_idle_pricing(fields, &template.assembly);
-        template.assembly.role = self.written_role(fields, &states, &template);
+        if !template.assembly.is_story {
+            template.assembly.role = self.written_role(fields, &states, &template);
+        }
         Some(template)
     }
 

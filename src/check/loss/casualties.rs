@@ -1,17 +1,15 @@
 //! The `casualties` block, and the casualties that a building gets without one.
 
 use super::Builder;
-use super::blocks::{CASUALTIES, FALLING_HAZARD, RECOVERY, STRUCTURAL_SYSTEM};
+use super::blocks::{CASUALTIES, FALLING_HAZARD, RECOVERY};
 use super::classes::longest_match;
 use super::occupancy::Facts;
 use crate::check::Block;
-use crate::ir::loss::Measure;
 use crate::ir::loss::casualties::{Casualties, FallingHazard, Rates};
+use crate::ir::loss::{Assembly, Measure};
 use crate::probability::{Distribution, Uncertain};
 
 const HOURS: usize = 24;
-/// The most stories of Hazus's low-rise and mid-rise buildings.
-const HEIGHT_CLASSES: [usize; 2] = [3, 7];
 
 impl Builder<'_, '_> {
     pub(super) fn casualties(&mut self, facts: &Facts) -> Option<Casualties> {
@@ -40,31 +38,28 @@ impl Builder<'_, '_> {
         for system in self.systems()? {
             self.add_system(&system.name, &mut casualties)?;
         }
+        let collapses = |it: &Assembly| it.is_story && it.states.iter().any(|state| state.collapse);
+        if self.model.assemblies.iter().any(collapses) {
+            // The simulations already hold these collapses.
+            casualties.collapse_share = 0.0;
+        }
         self.add_falling_hazards(facts, &mut casualties)?;
         Some(casualties)
     }
 
     /// Where the two directions have different systems, the worse figure holds.
     fn add_system(&mut self, name: &str, casualties: &mut Casualties) -> Option<()> {
-        let standard = self.checker.standard_blocks(&STRUCTURAL_SYSTEM);
-        let blocks: Vec<&Block> = self.blocks.of(&STRUCTURAL_SYSTEM).chain(&standard.0).collect();
-        let mut figures = |field: &str, count: usize, elements: &str| {
-            let block =
-                blocks.iter().find(|it| it.name.text == name && it.fields.is_given(field))?;
-            self.known(&block.fields, field, count, elements)
-        };
-        let count = casualties.rates.len();
-        let (injuries, deaths) =
-            (figures("injuries", count, "states")?, figures("deaths", count, "states")?);
-        let shares = figures("collapse_share", HEIGHT_CLASSES.len() + 1, "classes of height")?;
+        let states = (casualties.rates.len(), "states");
+        let injuries = self.system_figures(name, "injuries", states)?;
+        let deaths = self.system_figures(name, "deaths", states)?;
         for (rates, (injuries, deaths)) in
             casualties.rates.iter_mut().zip(injuries.into_iter().zip(deaths))
         {
             *rates =
                 Rates { injuries: rates.injuries.max(injuries), deaths: rates.deaths.max(deaths) };
         }
-        let class = HEIGHT_CLASSES.partition_point(|&most| most < casualties.occupants.len());
-        casualties.collapse_share = casualties.collapse_share.max(shares[class]);
+        let share = self.collapse_share(name, casualties.occupants.len())?;
+        casualties.collapse_share = casualties.collapse_share.max(share);
         Some(())
     }
 

@@ -2,11 +2,12 @@
 
 use super::blocks::DEMANDS;
 use super::pelicun::DemandFile;
+use super::pelicun::sheet::Fault;
 use super::{Builder, MISSING_DEMAND};
 use crate::check::{Blocks, Checker, codes};
-use crate::ir::Direction;
 use crate::ir::building::{Building, Frame};
 use crate::ir::loss::{Channel, Demand, DemandSource, Measure};
+use crate::ir::{Direction, Run};
 use crate::probability::Uncertain;
 use crate::schema::{Dimension, Fields, Series};
 use crate::source::{Diagnostic, Place};
@@ -24,8 +25,11 @@ const GIVEN: [Measure; 5] = [
     Measure::RoofDrift,
 ];
 
+#[derive(Default)]
 pub struct Supply {
     origin: Origin,
+    /// The directions whose table of responses has no accelerations.
+    unshaken: Vec<Direction>,
     /// `None` where nothing tells.
     pub stories: Option<usize>,
     /// Those whose response will be estimated.
@@ -35,7 +39,9 @@ pub struct Supply {
     demands: BTreeMap<(Vec<usize>, u64), usize>,
 }
 
+#[derive(Default)]
 enum Origin {
+    #[default]
     Absent,
     /// Its fault has been reported.
     Faulty,
@@ -96,6 +102,7 @@ impl Supply {
         blocks: &Blocks,
         building: Option<&Building>,
         directions: &[Direction],
+        run: &Run,
     ) -> Self {
         let written = blocks.0.iter().find(|block| block.kind.name == "building");
         let (origin, stories) = match (blocks.first(&DEMANDS), written) {
@@ -112,7 +119,7 @@ impl Supply {
                 (Origin::Faulty, None)
             }
             (Some(demands), _) => {
-                given(checker, &demands.fields, building).unwrap_or((Origin::Faulty, None))
+                given(checker, &demands.fields, building, run).unwrap_or((Origin::Faulty, None))
             }
             (None, Some(_)) if building.is_none() || directions.is_empty() => {
                 (Origin::Faulty, None)
@@ -125,7 +132,27 @@ impl Supply {
         let frame =
             |&direction: &Direction| Some((direction, building?.along(direction).frame.clone()?));
         let frames = directions.iter().filter_map(frame).collect();
-        Self { origin, stories, frames, channels: BTreeMap::new(), demands: BTreeMap::new() }
+        let is_unshaken = |&direction: &Direction| {
+            let table = building.and_then(|it| it.along(direction).responses.as_ref());
+            table.is_some_and(|table| table.models.iter().any(|it| it.acceleration.is_empty()))
+        };
+        let unshaken = directions.iter().copied().filter(is_unshaken).collect();
+        Self { origin, unshaken, stories, frames, ..Self::default() }
+    }
+
+    /// Whether something on a story could feel this demand. `None` is the larger of both directions.
+    pub fn gives(&self, measure: &Measure, location: usize, along: Option<Direction>) -> bool {
+        let is_given = match along {
+            Some(direction) => self.has(&Channel { measure: measure.clone(), location, direction }),
+            None => !self.directions(measure, location).is_empty(),
+        };
+        is_given && (self.unshaken.is_empty() || !measure.is_by_level())
+    }
+
+    /// The number of a file's rows that are marked as errors, and the first.
+    pub fn dropped_rows(&self) -> Option<(usize, Fault, Place)> {
+        let Origin::File(file, place) = &self.origin else { return None };
+        Some((file.dropped.len(), file.dropped.first()?.clone(), *place))
     }
 
     /// With no channel yet.
@@ -219,9 +246,12 @@ impl Supply {
             _ if want.measure.is_by_member() => {
                 "this is a demand on a frame's members: give the building a `frame`".into()
             }
-            (Origin::File(file, _), _) => {
-                format!("add the column `{}` to {}", super::pelicun::heading(want), file.name)
-            }
+            (Origin::File(file, _), _) => match file.unusable.get(&want.measure) {
+                Some(fault) => format!("{}; {}", fault.message, fault.remedy),
+                None => {
+                    format!("add the column `{}` to {}", super::pelicun::heading(want), file.name)
+                }
+            },
             (_, Some(stories)) => format!(
                 "the number of stories is {stories}; only what stands on the roof and feels its motion may be on story {}",
                 stories + 1
@@ -243,6 +273,7 @@ fn given(
     checker: &mut Checker,
     fields: &Fields,
     building: Option<&Building>,
+    run: &Run,
 ) -> Option<(Origin, Option<usize>)> {
     let of_building = building.map(Building::stories);
     let stated = fields.count("stories");
@@ -262,11 +293,17 @@ fn given(
     fit(checker, stated, "stories", false)?;
     if fields.is_given("file") {
         given_fields().for_each(|(_, name)| _ = checker.conflict(fields, "file", &name));
-        let file = DemandFile::read(checker, fields)?;
+        let file = DemandFile::read(checker, fields, stated.or(of_building), run)?;
         let stories = stated.or(file.stories());
         fit(checker, stories, "file", true)?;
         let stories = of_building.or(stories);
         return Some((Origin::File(file, fields.place_of("file")), stories));
+    }
+    for name in ["unit", "ground_level", "correlation"].into_iter().filter(|it| fields.is_given(it))
+    {
+        let message = format!("`{name}` has no effect, because there is no `file`");
+        let fault = Diagnostic::error(super::NO_EFFECT, message);
+        checker.report(fault.at(fields.place_of(name), "would be ignored").help("remove it"));
     }
     let (mut stories, mut sound) = (stated.or(of_building), true);
     for (measure, name) in given_fields().filter(|(_, name)| fields.is_given(name)) {
@@ -302,7 +339,7 @@ fn given_value(fields: &Fields, channel: &Channel) -> Option<Uncertain> {
 
 impl Want {
     fn label(&self) -> String {
-        self.measure.label(self.location, self.direction)
+        self.measure.label(self.location, self.direction, &Default::default())
     }
 }
 
@@ -313,7 +350,7 @@ impl Builder<'_, '_> {
         let label = if want.measure.is_by_member() {
             format!("{}, {user}", want.measure.name())
         } else {
-            want.label()
+            want.measure.label(want.location, want.direction, &self.model.names)
         };
         Some(self.largest(channels, want.factor, label, place, true))
     }
@@ -331,7 +368,7 @@ impl Builder<'_, '_> {
                 let channel = Channel { measure: measure.clone(), location, direction };
                 if self.supply.has(&channel) {
                     let index = self.supply.channel(channel.clone(), &mut self.model);
-                    let label = measure.label(location, Some(direction));
+                    let label = measure.label(location, Some(direction), &self.model.names);
                     found.push((channel, self.largest(vec![index], 1.0, label, place, false)));
                 }
             }
@@ -350,7 +387,13 @@ impl Builder<'_, '_> {
         for location in self.supply.locations(&want.measure, self.model.top_story()) {
             channels.extend(self.channels(&Want { location, ..want.clone() }, user, place)?);
         }
-        Some(self.largest(channels, 1.0, format!("largest {}", want.measure.name()), place, true))
+        Some(self.largest(
+            channels,
+            want.factor,
+            format!("largest {}", want.measure.name()),
+            place,
+            true,
+        ))
     }
 
     fn largest(

@@ -69,12 +69,17 @@ impl Builder<'_, '_> {
                 return self.component_file(fields, (name, &catalog), library);
             }
             self.require(fields, "component", "the inventory has no `file`")?;
-            let template = catalog.template(fields.text("component")?);
-            let template = template
-                .map_err(|fault| fault.report(self.checker, fields.place_of("component")))
-                .ok()?;
-            self.written_inventory(block, &template, name, library)
+            let (id, place) = (fields.text("component")?, fields.place_of("component"));
+            match catalog.template(id) {
+                Ok(template) => self.written_inventory(block, &template, name, library),
+                Err(fault) if self.is_typical(block) => self.omit_component(id, fault, place),
+                Err(fault) => {
+                    fault.report(self.checker, place);
+                    None
+                }
+            }
         });
+        self.from_tables.take_from(&catalog);
         library.catalogs[index].1 = Some(catalog);
         done
     }
@@ -205,7 +210,10 @@ impl Builder<'_, '_> {
         library: &mut Library,
     ) -> Option<()> {
         let (fields, name) = (&block.fields, &block.name.text);
-        let stories = self.stories(fields, template.measure.is_of_building())?;
+        let is_once = template.is_of_building
+            && fields.uncertain("quantity").is_some()
+            && fields.wholes("stories").is_none_or(|stories| stories == [1]);
+        let stories = self.stories(fields, template.measure.is_of_building() || is_once)?;
         if fields.is_given("members") {
             return self.member_inventory(fields, (template, catalog), &stories, library);
         }
@@ -216,6 +224,11 @@ impl Builder<'_, '_> {
         let (user, place) = (format!("the inventory `{name}`"), fields.place_of("stories"));
         for (story, quantity) in stories.into_iter().zip(amounts) {
             for direction in self.directions(fields, template, story)? {
+                let (measure, felt) = (&template.measure, location(template, story));
+                if self.is_typical(block) && !self.supply.gives(measure, felt, direction) {
+                    self.omit_unshaken(block, measure, direction)?;
+                    continue;
+                }
                 let (key, quantity) = (String::new(), quantity.clone());
                 let placement = Placement {
                     template,
@@ -227,6 +240,7 @@ impl Builder<'_, '_> {
                     story,
                     direction,
                     member: None,
+                    is_everywhere: is_once,
                     quantity,
                     division,
                 };
@@ -287,7 +301,7 @@ impl Builder<'_, '_> {
                     continue;
                 };
                 let label = if frames.len() > 1 {
-                    format!("{}, {}", member.label, direction.name())
+                    format!("{}, {}", member.label, self.model.names.direction(direction.name()))
                 } else {
                     member.label.clone()
                 };
@@ -301,6 +315,7 @@ impl Builder<'_, '_> {
                     story: member.story,
                     direction: Some(*direction),
                     member: Some((index, member.label.rsplit(' ').next()?)),
+                    is_everywhere: false,
                     quantity: amounts[position].clone().times(count as f64),
                     division: Division::Blocks(count as u32),
                 };
@@ -361,7 +376,7 @@ impl Builder<'_, '_> {
             self.model.demands.push(Demand::Stated(factor));
             let group = Group {
                 key: format!("inventory.{name}/{story}"),
-                label: format!("{name}, story {story}"),
+                label: format!("{name}, {}", self.model.names.story(story)),
                 component: name.clone(),
                 subsystem: None,
                 inventory: self.model.inventories.len() - 1,

@@ -11,6 +11,7 @@ pub mod earlier;
 mod inspection;
 mod inventory;
 mod occupancy;
+mod omissions;
 mod pelicun;
 mod performance;
 mod placard;
@@ -20,6 +21,11 @@ mod requirements;
 mod selection;
 mod subsystems;
 mod systems;
+mod typical;
+
+pub use pelicun::search;
+pub use systems::height_class;
+pub use typical::{Draft, add_typical_inventory};
 
 use super::{Blocks, Checker, codes};
 use crate::ir::{self, loss::LossModel, loss::UnitCosts};
@@ -31,6 +37,10 @@ pub static BLOCKS: &[&BlockKind] = &[
     &blocks::ASSEMBLY,
     &blocks::CATALOG,
     &blocks::INVENTORY,
+    &blocks::TYPICAL,
+    &blocks::TYPICAL_COSTS,
+    &blocks::TYPICAL_PART,
+    &blocks::PRICES,
     &blocks::REPAINTING,
     &blocks::LOSS,
     &blocks::TERM,
@@ -49,8 +59,15 @@ pub static BLOCKS: &[&BlockKind] = &[
     &blocks::INSPECTION_PLAN,
 ];
 
-pub const CODES: &[Code] =
-    &[STATE_ORDER, MISSING_DEMAND, LOSS_TABLE, NO_EFFECT, IMPOSSIBLE_FINDING, DOUBTFUL_LOSS_INPUT];
+pub const CODES: &[Code] = &[
+    STATE_ORDER,
+    MISSING_DEMAND,
+    LOSS_TABLE,
+    NO_EFFECT,
+    IMPOSSIBLE_FINDING,
+    DOUBTFUL_LOSS_INPUT,
+    omissions::LEFT_OUT,
+];
 
 const STATE_ORDER: Code = Code {
     name: "state_order",
@@ -94,6 +111,8 @@ struct Builder<'c, 'a> {
     subsystems: subsystems::Subsystems,
     /// Along x and y, once something has asked for them.
     systems: Option<[ir::loss::System; 2]>,
+    /// What the catalogs in use say of the building as a whole.
+    from_tables: pelicun::Globals,
 }
 
 /// `directions` are those in which the response will be estimated.
@@ -103,22 +122,13 @@ pub fn check(
     building: Option<&ir::building::Building>,
     directions: &[ir::Direction],
     run: &ir::Run,
+    names: &ir::Names,
 ) -> LossModel {
-    let supply = demands::Supply::new(checker, blocks, building, directions);
-    let unit_costs = blocks.first(&blocks::LOSS).and_then(|it| assembly::unit_costs(&it.fields));
-    let model = LossModel { source: supply.source(), ..LossModel::default() };
-    let mut builder = Builder {
-        checker,
-        model,
-        supply,
-        currency: None,
-        unit_costs,
-        sound: Vec::new(),
-        from_catalogs: Vec::new(),
-        blocks,
-        subsystems: Default::default(),
-        systems: None,
-    };
+    let supply = demands::Supply::new(checker, blocks, building, directions, run);
+    let mut builder = Builder::new(checker, blocks, supply);
+    builder.model.names = names.clone();
+    builder.note_dropped_rows();
+    builder.note_typical();
     builder.inventories(blocks);
     builder.repaintings(blocks);
     builder.accounting(blocks);
@@ -138,7 +148,28 @@ pub fn check(
     builder.model
 }
 
-impl Builder<'_, '_> {
+/// What resists sideways forces along x and along y.
+pub fn systems(checker: &mut Checker, blocks: &Blocks) -> Option<[ir::loss::System; 2]> {
+    Builder::new(checker, blocks, demands::Supply::default()).systems()
+}
+
+impl<'c, 'a> Builder<'c, 'a> {
+    fn new(checker: &'c mut Checker<'a>, blocks: &'c Blocks, supply: demands::Supply) -> Self {
+        Self {
+            checker,
+            model: LossModel { source: supply.source(), ..LossModel::default() },
+            supply,
+            currency: None,
+            unit_costs: blocks.first(&blocks::LOSS).and_then(|it| assembly::unit_costs(&it.fields)),
+            sound: Vec::new(),
+            from_catalogs: Vec::new(),
+            blocks,
+            subsystems: Default::default(),
+            systems: None,
+            from_tables: Default::default(),
+        }
+    }
+
     fn fault<T>(
         &mut self,
         code: Code,

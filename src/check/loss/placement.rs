@@ -53,6 +53,8 @@ pub struct Placement<'p> {
     pub direction: Option<Direction>,
     /// A frame member's index and name.
     pub member: Option<(usize, &'p str)>,
+    /// Whether it feels the largest demand anywhere in the building, and not its own story's.
+    pub is_everywhere: bool,
     /// In SI.
     pub quantity: Uncertain,
     pub division: Division,
@@ -82,11 +84,16 @@ impl Builder<'_, '_> {
         };
         let (demand, shear) = self.demands_felt(&placement, want)?;
         let facing = direction.map_or(String::new(), |direction| format!(", {}", direction.name()));
-        let level = if self.supply.stories.is_some_and(|top| story > top) {
-            "roof".into()
-        } else {
-            format!("story {story}")
+        // pelicun's location 0 is the building as a whole, whose cost goes to the lowest story.
+        let (is_whole, story) = (placement.is_everywhere || story == 0, story.max(1));
+        let names = &self.model.names;
+        let level = match () {
+            _ if is_whole => "whole building".into(),
+            _ if self.supply.stories.is_some_and(|top| story > top) => "roof".into(),
+            _ => names.story(story),
         };
+        let along =
+            direction.map_or(String::new(), |it| format!(", {}", names.direction(it.name())));
         let inventory = self.model.inventories.len() - 1;
         let group = Group {
             key: format!(
@@ -96,7 +103,7 @@ impl Builder<'_, '_> {
             label: if placement.member.is_some() {
                 placement.label.into()
             } else {
-                format!("{}, {level}{facing}", placement.label)
+                format!("{}, {level}{along}", placement.label)
             },
             component: placement.label.into(),
             subsystem: None,
@@ -108,9 +115,13 @@ impl Builder<'_, '_> {
             demand,
             shear,
             quantity: placement.quantity.combine(Operator::Divide, template.assembly.per.into()),
-            division: placement.division,
+            division: if template.is_continuous {
+                Division::Continuous
+            } else {
+                placement.division
+            },
         };
-        if !placement.catalog.is_empty() {
+        if !placement.catalog.is_empty() && !template.is_continuous {
             self.doubt_repeated_value(&group, place);
         }
         self.add_group(group, place, library)
@@ -154,7 +165,11 @@ impl Builder<'_, '_> {
                 let remedy = "give the building a `frame` and the inventory `members = columns`, or use an assembly whose demand is `drift`";
                 return self.fault(MISSING_DEMAND, message, (place, "names no members"), remedy);
             }
-            return Some((self.demand(&want, user, place)?, None));
+            let demand = match placement.is_everywhere {
+                true => self.demand_anywhere(&want, user, place),
+                false => self.demand(&want, user, place),
+            };
+            return Some((demand?, None));
         };
         let location = if want.measure.is_by_member() { member } else { want.location };
         let demand = self.demand(&Want { location, ..want.clone() }, user, place)?;

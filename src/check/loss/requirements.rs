@@ -5,12 +5,12 @@ use super::blocks::GRADES;
 use super::classes::MODERATE;
 use super::demands::{self, Want};
 use super::selection::split;
+use super::systems::scatter;
 use crate::check::{Limit, Requirement, codes};
 use crate::ir::Direction;
 use crate::ir::loss::{
     Bound, Criterion, Measure, Part, STORY_STATES, STRUCTURE, Selection, Subject, System, Topic,
 };
-use crate::probability::{Distribution, Uncertain};
 use crate::schema::{Dimension, Name};
 use crate::source::Place;
 use std::collections::BTreeMap;
@@ -259,12 +259,9 @@ impl Builder<'_, '_> {
         drifts.retain(|(it, _)| described.binary_search(&(it.location, it.direction)).is_err());
         let part = |(channel, demand): (crate::ir::loss::Channel, usize)| {
             let system = &systems[channel.direction as usize];
-            // Hazus's dispersion is that between buildings, so every story shares one draw.
-            let scatter = Distribution::Lognormal { median: 1.0, beta: system.dispersion };
-            let capacity = Uncertain::draw("structural_system.capacity", scatter);
             Part {
                 subject: Subject::Demand(demand),
-                bound: Bound::AtMost(capacity.times(system.medians[state])),
+                bound: Bound::AtMost(scatter(system).times(system.medians[state])),
                 source: source(system, "Hazus", system.design_level),
             }
         };

@@ -106,7 +106,7 @@ impl Builder<'_, '_> {
                     .as_ref()
                     .map(|_| (STRUCTURE, grades_of_member(assembly))),
             };
-            let own = joins.as_ref().map(|(subsystem, _)| *subsystem);
+            let own = joins.as_ref().map(|(it, _)| *it).or(assembly.is_story.then_some(STRUCTURE));
             // Whatever else it is bound to, a structural group stays structural.
             let mut bound = SUBSYSTEMS.into_iter().filter(|it| self.subsystems.binds(it, index));
             let subsystem = own.filter(|it| *it == STRUCTURE).or(bound.next()).or(own);

@@ -4,7 +4,8 @@ use super::Builder;
 use super::blocks::{ERA, STRUCTURAL_SYSTEM};
 use crate::check::building::{BUILDING, X, Y};
 use crate::check::{Block, codes};
-use crate::ir::loss::{DESIGN_LEVELS, System};
+use crate::ir::loss::{Capacity, Curve, DESIGN_LEVELS, STORY_STATES, System};
+use crate::probability::{Distribution, Uncertain};
 use crate::schema::Fields;
 
 /// One design level of a system.
@@ -15,7 +16,95 @@ struct Era {
     medians: [f64; 4],
 }
 
+/// The most stories of Hazus's low-rise and mid-rise buildings.
+const HEIGHT_CLASSES: [usize; 2] = [3, 7];
+
+/// From 0 for a low-rise building to 2 for a high-rise one.
+pub fn height_class(stories: usize) -> usize {
+    HEIGHT_CLASSES.partition_point(|&most| most < stories)
+}
+
+/// Hazus's dispersion is that between buildings, so every story shares one draw.
+pub(super) fn scatter(system: &System) -> Uncertain {
+    let scatter = Distribution::Lognormal { median: 1.0, beta: system.dispersion };
+    Uncertain::draw("structural_system.capacity", scatter)
+}
+
 impl Builder<'_, '_> {
+    /// A list of a system, from the scenario's block or else the library's.
+    pub(super) fn system_figures(
+        &mut self,
+        name: &str,
+        field: &str,
+        (count, elements): (usize, &str),
+    ) -> Option<Vec<f64>> {
+        let standard = self.checker.standard_blocks(&STRUCTURAL_SYSTEM);
+        let mut blocks = self.blocks.of(&STRUCTURAL_SYSTEM).chain(&standard.0);
+        let block = blocks.find(|it| it.name.text == name && it.fields.is_given(field))?;
+        self.known(&block.fields, field, count, elements)
+    }
+
+    /// The chance that a building with a completely damaged story collapses.
+    pub(super) fn collapse_share(&mut self, name: &str, stories: usize) -> Option<f64> {
+        let classes = (HEIGHT_CLASSES.len() + 1, "classes of height");
+        Some(self.system_figures(name, "collapse_share", classes)?[height_class(stories)])
+    }
+
+    /// For the states of an assembly that is a `whole_story`. They share the placard's draw, so that a story is
+    /// charged for the very state that it is judged to be in.
+    pub(super) fn story_capacities(
+        &mut self,
+        fields: &Fields,
+        states: &[&Block],
+    ) -> Option<Vec<Capacity>> {
+        /// A factor on a capacity that no drift overcomes.
+        const NEVER: f64 = 1e9;
+        let because = "the assembly is a `whole_story`";
+        self.refuse(fields, &["subsystem", "correlation"], because);
+        for state in states {
+            self.refuse(
+                &state.fields,
+                &["capacity", "fragility", "shear_capacity", "grade"],
+                because,
+            );
+        }
+        let count = STORY_STATES.len();
+        if fields.choice("demand") != Some("drift") || !(count..=count + 1).contains(&states.len())
+        {
+            let message = "a `whole_story` is damaged by `drift`, and has four or five states";
+            let remedy =
+                "write `slight`, `moderate`, `extensive` and `complete`, and perhaps `collapse`";
+            return self.fault(codes::INCOMPLETE, message, (fields.place, "does not"), remedy);
+        }
+        let [x, y] = self.systems()?;
+        let system = match fields.choice("direction")? {
+            "x" => x,
+            "y" => y,
+            // The larger drift may lie along the weaker system.
+            _ => {
+                if y.medians < x.medians {
+                    y
+                } else {
+                    x
+                }
+            }
+        };
+        let share = self.collapse_share(&system.name, self.supply.stories.unwrap_or(1))?;
+        let fate = Distribution::Discrete(vec![(1.0, share), (NEVER, 1.0 - share)]);
+        let capacity = |state: usize| Capacity {
+            curve: Curve::Lognormal {
+                log_median: libm::log(system.medians[state.min(count - 1)]),
+                beta: 0.0,
+            },
+            factor: Some(match state < count {
+                true => scatter(&system),
+                false => scatter(&system)
+                    .times(Uncertain::draw("structural_system.collapse", fate.clone())),
+            }),
+        };
+        Some((0..states.len()).map(capacity).collect())
+    }
+
     /// Whether the building says anything that only a verdict on safety would use.
     pub(super) fn states_system(&self) -> bool {
         let buildings = self.blocks.of(&BUILDING);

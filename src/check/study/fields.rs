@@ -138,6 +138,18 @@ pub static PORTFOLIO: BlockKind = BlockKind::single(
             "How far the uncertainties of any two buildings' costs go together. It widens the total's spread, and \
              leaves its mean alone.",
         ),
+        Field::defaulted(
+            "shaking_correlation",
+            Kind::FRACTION,
+            "20%",
+            "For buildings that a `site` shakes: the correlation between the errors of the shaking at any two sites, however far apart.",
+        ),
+        Field::defaulted(
+            "shaking_range",
+            Kind::positive(Dimension::LENGTH),
+            "26 km",
+            "The distance at which the rest of that correlation has fallen to 5%.",
+        ),
     ],
 );
 

@@ -94,6 +94,8 @@ pub fn portfolio(
         labels: fields.texts("labels").unwrap_or_default().to_vec(),
         performance: fields.name("performance").map(|name| name.text.clone()),
         correlation: fields.number("correlation")?,
+        shaking_correlation: fields.number("shaking_correlation")?,
+        shaking_range: fields.number("shaking_range")?,
     })
 }
 

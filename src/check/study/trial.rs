@@ -44,15 +44,7 @@ fn moved(fault: Diagnostic, place: Place, context: &str, label: &str) -> Diagnos
 /// The faults of each field by itself.
 fn field_faults(program: &crate::check::program::Program) -> Vec<Diagnostic> {
     let no_files = BTreeMap::<PathBuf, Vec<u8>>::new();
-    let mut checker = Checker {
-        program,
-        diagnostics: Vec::new(),
-        defaults: Vec::new(),
-        data: DataFiles::new(&no_files, None),
-        variables: Default::default(),
-    };
-    checker.declare_variables();
-    checker.check_variables();
+    let mut checker = Checker::new(program, DataFiles::new(&no_files, None), Vec::new());
     checker.blocks();
     checker.diagnostics
 }

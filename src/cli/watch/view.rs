@@ -1,7 +1,7 @@
 //! Shows each update: as a line of JSON, as a line of text, or on a terminal as a panel that is redrawn in place.
 
 use crate::cli::{Fault, failed, output, refused};
-use crate::ir::Scenario;
+use crate::ir::{Names, Scenario};
 use crate::live::{Assessment, State, Update};
 use crate::outcome::Warning;
 use crate::probability::Summary;
@@ -30,6 +30,7 @@ enum Form {
 
 pub struct View {
     title: String,
+    names: Names,
     form: Form,
     /// Why the output could not be written.
     failure: Option<Fault>,
@@ -97,6 +98,7 @@ impl View {
         };
         Self {
             title: String::new(),
+            names: Names::default(),
             form,
             failure: None,
             assessment: Assessment::default(),
@@ -107,6 +109,7 @@ impl View {
 
     pub fn name_after(&mut self, scenario: &Scenario) {
         let building = scenario.building.as_ref().map(|building| &building.name);
+        self.names = scenario.names.clone();
         self.title = scenario.run.title.as_ref().or(building).cloned().unwrap_or_default();
     }
 
@@ -195,8 +198,9 @@ impl View {
     fn line(&self, update: &Update) -> String {
         let worst =
             self.drifts().into_iter().max_by(|left, right| left.1.p50.total_cmp(&right.1.p50));
-        let drift =
-            worst.map(|(story, drift)| format!("drift {} in story {story}", percent(drift.p50)));
+        let drift = worst.map(|(story, drift)| {
+            format!("drift {} in {}", percent(drift.p50), self.names.story(story))
+        });
         let cost = self.assessment.cost.map(|cost| format!("cost {}", self.cost(cost.mean)));
         let mut codes: Vec<&str> =
             update.warnings.iter().map(|warning| warning.code.as_str()).collect();
@@ -240,7 +244,8 @@ impl View {
             let interval = (drift.std > 0.0)
                 .then(|| format!("({} to {})", percent(drift.p05), percent(drift.p95)));
             lines.push(format!(
-                "  story {story:<3} {:>7} {:20} {bar}",
+                "  {:9} {:>7} {:20} {bar}",
+                self.names.story(story),
                 percent(drift.p50),
                 interval.unwrap_or_default()
             ));

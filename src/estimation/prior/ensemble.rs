@@ -222,7 +222,7 @@ impl Ensemble {
     }
 }
 
-fn collapse_warning(samples: &[Sample]) -> Option<Warning> {
+pub fn collapse_warning(samples: &[Sample]) -> Option<Warning> {
     let collapsed = samples.iter().filter(|sample| sample.collapsed);
     let probability: f64 = collapsed.clone().map(|sample| sample.weight).sum();
     let message = format!(
@@ -259,7 +259,7 @@ fn respond(
     ensemble::respond(models, shaking, request)
 }
 
-fn sample(peaks: Peaks, weight: f64, growth: Option<Arc<Growth>>) -> Sample {
+pub fn sample(peaks: Peaks, weight: f64, growth: Option<Arc<Growth>>) -> Sample {
     let mut sample = Sample {
         weight,
         collapsed: peaks.collapsed,

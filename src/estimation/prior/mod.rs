@@ -2,7 +2,7 @@
 
 mod ensemble;
 
-pub(super) use ensemble::{Ensemble, accepts};
+pub(super) use ensemble::{Ensemble, accepts, collapse_warning, sample};
 
 use super::{Estimate, Layout, PlanarMethod, Problem, Property};
 use crate::ir::options::Prior;

@@ -2,6 +2,8 @@
 
 use crate::probability::{Uncertain, Variable};
 use crate::schema::Dimension;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone)]
 pub struct Assembly {
@@ -19,6 +21,46 @@ pub struct Assembly {
     pub pricing: Pricing,
     /// `None` where nothing says what its damage means for safety.
     pub role: Option<Role>,
+    /// Whether it is a whole story's structure, which the placard already judges by the building's system.
+    pub is_story: bool,
+    pub description: Option<Description>,
+}
+
+/// A catalog's words for one of its components.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Description {
+    pub text: String,
+    /// For each damage state, least severe first; empty where the catalog has none.
+    pub states: Vec<String>,
+}
+
+impl Description {
+    /// Such as `Chiller (D.30.31.011b)`.
+    pub fn title(&self, id: &str) -> String {
+        format!("{} ({id})", opening(&self.text, &[",", " - ", " – ", ":", "(", ";", ". "]))
+    }
+
+    /// Such as `ds1 (Falling tiles)`, for the state with this index from 0.
+    pub fn state(&self, index: usize, name: &str) -> String {
+        match self.states.get(index).filter(|text| !text.is_empty()) {
+            Some(text) => format!("{name} ({})", opening(text, &["(", ";", ". ", "\n"])),
+            None => name.into(),
+        }
+    }
+}
+
+/// The text before the first of these marks, and no more than fits in a sentence.
+fn opening(text: &str, marks: &[&str]) -> String {
+    const LONGEST: usize = 60;
+    let ends = marks.iter().filter_map(|mark| text.find(mark)).filter(|&end| end > 0);
+    let text = text[..ends.min().unwrap_or(text.len())].trim().trim_end_matches('.');
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => {
+            let words = text[..end].rsplit_once(' ').map_or(&text[..end], |(words, _)| words);
+            format!("{}…", words.trim_end_matches(','))
+        }
+        None => text.into(),
+    }
 }
 
 /// What an assembly's damage means for safety.
@@ -48,6 +90,8 @@ impl Assembly {
             correlation,
             pricing,
             role: None,
+            is_story: false,
+            description: None,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The peak responses that damage depends on, and where they come from.
 
-use crate::ir::Direction;
+use crate::ir::{Direction, Names};
 use crate::probability::Uncertain;
 use crate::source::Place;
 
@@ -58,13 +58,17 @@ impl Measure {
     }
 
     /// Such as `drift, story 2, x`.
-    pub fn label(&self, location: usize, direction: Option<Direction>) -> String {
+    pub fn label(&self, location: usize, direction: Option<Direction>, names: &Names) -> String {
         let place = match self {
             _ if self.is_of_building() || self.is_by_member() => String::new(),
+            _ if self.is_by_level() && location < names.floors.len() => {
+                format!(", {}", names.story(location + 1))
+            }
             _ if self.is_by_level() || location == 0 => format!(", level {location}"),
-            _ => format!(", story {location}"),
+            _ => format!(", {}", names.story(location)),
         };
-        let direction = direction.map_or(String::new(), |it| format!(", {}", it.name()));
+        let direction =
+            direction.map_or(String::new(), |it| format!(", {}", names.direction(it.name())));
         format!("{}{place}{direction}", self.name())
     }
 

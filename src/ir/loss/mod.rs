@@ -8,10 +8,11 @@ mod inspection;
 mod performance;
 mod placard;
 pub mod recovery;
+mod typical;
 
 pub use assembly::{
-    Assembly, Capacity, Curve, DamageState, LimitState, Price, Pricing, Repair, Role, Scope,
-    UnitCosts,
+    Assembly, Capacity, Curve, DamageState, Description, LimitState, Price, Pricing, Repair, Role,
+    Scope, UnitCosts,
 };
 pub use demand::{Channel, Demand, DemandSource, Measure};
 pub use earlier::{Earlier, History, Peak, Posted};
@@ -20,13 +21,17 @@ pub use performance::{
     Action, Bound, Criterion, Decision, FuzzyRule, Level, Part, Selection, Subject, Term, Topic,
 };
 pub use placard::{Color, DESIGN_LEVELS, Placard, STORY_STATES, STRUCTURE, System, Threshold};
+pub use typical::{Fact, Omission, Prices, Typical};
 
-use super::Direction;
+use super::{Direction, Names};
 use crate::probability::{Uncertain, Variable};
 use crate::source::Place;
 
 #[derive(Debug, Clone, Default)]
 pub struct LossModel {
+    pub names: Names,
+    pub typical: Option<Typical>,
+    pub omitted: Vec<Omission>,
     pub source: DemandSource,
     /// The peak responses that anything depends on.
     pub channels: Vec<Channel>,
@@ -214,6 +219,7 @@ pub struct Accounting {
     pub priced: bool,
     /// `None` where all costs are shares of a replacement cost of 1.
     pub currency: Option<&'static str>,
+    pub prices: Option<Prices>,
     pub overhead: Uncertain,
     pub cost_index: Uncertain,
     pub replacement_cost: Option<Uncertain>,
@@ -231,6 +237,7 @@ impl Default for Accounting {
         Self {
             priced: false,
             currency: None,
+            prices: None,
             overhead: 0.0.into(),
             cost_index: 1.0.into(),
             replacement_cost: None,

@@ -4,7 +4,7 @@ use super::chart::{Axis, Chart, Pen, Scale, Series};
 use super::{bar, cell, grid, table};
 use crate::probability::Summary;
 use crate::report::Report;
-use crate::report::loss::{Costs, Growth, Loss};
+use crate::report::loss::{Costs, Driver, Growth, Loss};
 use crate::report::words::{Shown, chance, money, spaced};
 use maud::{Markup, html};
 
@@ -82,9 +82,9 @@ fn parts(heading: &str, parts: Vec<(String, f64)>, currency: Option<&str>) -> Ma
     )
 }
 
-fn splits(report: &Report, costs: &Costs, currency: Option<&str>) -> [Markup; 3] {
+fn splits(report: &Report, loss: &Loss, costs: &Costs, currency: Option<&str>) -> [Markup; 3] {
     let assemblies =
-        costs.by_assembly.iter().take(MAX_PARTS).map(|part| (spaced(&part.name), part.mean));
+        costs.by_assembly.iter().take(MAX_PARTS).map(|part| (loss.title(&part.name), part.mean));
     let rest = [
         ("all others", costs.by_assembly.iter().skip(MAX_PARTS).map(|part| part.mean).sum()),
         ("overhead", costs.overhead),
@@ -94,18 +94,23 @@ fn splits(report: &Report, costs: &Costs, currency: Option<&str>) -> [Markup; 3]
         .into_iter()
         .filter(|(_, cost)| *cost > 0.0)
         .map(|(name, cost)| (name.to_owned(), cost));
+    let names = report.names();
     let top = report.building.as_ref().map_or(usize::MAX, |building| building.heights.len());
     let stories = costs.by_story.iter().enumerate().rev().map(|(index, cost)| {
-        (if index < top { (index + 1).to_string() } else { "roof".into() }, *cost)
+        (if index < top { names.short(index + 1) } else { "roof".into() }, *cost)
     });
+    let what = |driver: &Driver| {
+        let mut facts = loss.typical.iter().flat_map(|typical| &typical.facts);
+        facts.find(|it| it.name == driver.name).map_or(&driver.name, |it| &it.what).clone()
+    };
     let drivers = costs
         .drivers
         .iter()
         .take(MAX_PARTS)
-        .map(|driver| vec![cell(&driver.name), bar(driver.share, &chance(driver.share))]);
+        .map(|driver| vec![cell(what(driver)), bar(driver.share, &chance(driver.share))]);
     [
         parts("Assembly", assemblies.chain(rest).collect(), currency),
-        parts("Story", stories.collect(), currency),
+        parts(names.heading(), stories.collect(), currency),
         table(&["What is uncertain", "Share of the variance"], drivers),
     ]
 }
@@ -127,7 +132,7 @@ pub fn render(report: &Report) -> Markup {
     });
     html! {
         (grid([distribution(loss, costs)].into_iter().chain(growth)))
-        (grid(splits(report, costs, currency)))
+        (grid(splits(report, loss, costs, currency)))
         (table(&["Outcome", "Chance", "Its part of the mean cost"], outcomes))
     }
 }

@@ -2,6 +2,7 @@
 
 use super::chart::at;
 use super::{bar, cell, grid, table};
+use crate::ir::Names;
 use crate::report::Report;
 use crate::report::loss::{Location, Loss};
 use crate::report::records::SensorReport;
@@ -64,7 +65,7 @@ fn damage_bays(loss: &Loss, stories: usize) -> Vec<Bay> {
 }
 
 /// One bay for each direction in which stories are judged as a whole.
-fn structure_bays(loss: &Loss, stories: usize) -> Vec<Bay> {
+fn structure_bays(loss: &Loss, names: &Names, stories: usize) -> Vec<Bay> {
     let bay = |direction: &str| {
         let judged = || {
             loss.structure.iter().flat_map(|it| &it.stories).filter(|it| it.direction == direction)
@@ -81,7 +82,7 @@ fn structure_bays(loss: &Loss, stories: usize) -> Vec<Bay> {
         };
         judged().next()?;
         Some(Bay {
-            name: format!("along {direction}"),
+            name: names.along(direction).trim().into(),
             stories: (1..=stories).map(story).collect(),
         })
     };
@@ -96,7 +97,7 @@ fn drift_bays(report: &Report) -> Vec<Bay> {
         .map(|drift| drift.p50)
         .fold(DARKEST_DRIFT, f64::max);
     let bays = responses().map(|(direction, response)| Bay {
-        name: format!("along {}", direction.name()),
+        name: report.names().along(direction.name()).trim().into(),
         stories: response
             .drift
             .iter()
@@ -122,6 +123,7 @@ fn drawing(report: &Report, title: &str, heights: &[f64], bays: &[Bay], has_key:
     let y =
         |level: usize| bottom - (bottom - top) * heights.iter().take(level).sum::<f64>() / total;
     let (width, label_every) = ((RIGHT - LEFT) / bays.len() as f64, heights.len().div_ceil(25));
+    let names = report.names();
     let sets =
         report.records.iter().flat_map(|records| &records.sets).filter(|set| set.soil.is_none());
     let sensors: Vec<&SensorReport> = sets.flat_map(|set| &set.sensors).collect();
@@ -129,11 +131,11 @@ fn drawing(report: &Report, title: &str, heights: &[f64], bays: &[Bay], has_key:
         figure {
             figcaption { (title) }
             svg viewBox={ "0 0 360 " (bottom + 62.0) } role="img" aria-label=(title) {
-                text transform={ "translate(12 " ((top + bottom) / 2.0) ") rotate(-90)" } text-anchor="middle" { "Story" }
+                text transform={ "translate(12 " ((top + bottom) / 2.0) ") rotate(-90)" } text-anchor="middle" { (names.heading()) }
                 @for story in 0..heights.len() {
                     @let (upper, lower) = (y(story + 1), y(story));
                     @let middle = at((upper + lower) / 2.0 + 4.0);
-                    @if story % label_every == 0 { text x=(LEFT - 7.0) y=(middle) text-anchor="end" { (story + 1) } }
+                    @if story % label_every == 0 { text x=(LEFT - 7.0) y=(middle) text-anchor="end" { (names.short(story + 1).chars().take(4).collect::<String>()) } }
                     @for (index, bay) in bays.iter().enumerate() {
                         @let (left, content) = (LEFT + index as f64 * width, bay.stories.get(story).and_then(Option::as_ref));
                         @let (fill, ink) = content.map_or(("#fff", "#000"), |(share, _)| shade(*share));
@@ -166,8 +168,11 @@ fn ranked(loss: &Loss, heading: &str, ranking: &[usize]) -> Markup {
             let states = place
                 .states
                 .iter()
-                .filter(|state| state.probability >= 0.005)
-                .map(|state| format!("{} {}", spaced(&state.name), chance(state.probability)));
+                .enumerate()
+                .filter(|(_, state)| state.probability >= 0.005)
+                .map(|(index, state)| {
+                    format!("{} {}", loss.state(place, index), chance(state.probability))
+                });
             let cost = loss
                 .costs
                 .as_ref()
@@ -198,7 +203,7 @@ pub fn render(report: &Report) -> Markup {
     let drawings = [
         (
             "Chance of moderate or worse structural damage",
-            loss.map_or(Vec::new(), |loss| structure_bays(loss, heights.len())),
+            loss.map_or(Vec::new(), |loss| structure_bays(loss, &report.names(), heights.len())),
             true,
         ),
         (

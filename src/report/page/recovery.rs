@@ -41,9 +41,11 @@ fn wait(wait: Wait) -> Markup {
 
 pub fn render(report: &Report) -> Markup {
     let Some(recovery) = &report.loss.recovery else { return html! {} };
+    let names = report.names();
     let stories = recovery.stories.iter().enumerate().rev();
-    let stories =
-        stories.map(|(index, it)| vec![cell(index + 1), wait(it.reoccupancy), wait(it.functional)]);
+    let stories = stories.map(|(index, it)| {
+        vec![cell(names.short(index + 1)), wait(it.reoccupancy), wait(it.functional)]
+    });
     let obstacles =
         recovery.obstacles.iter().filter(|it| it.wait.probability >= NEGLIGIBLE).map(|it| {
             vec![
@@ -69,7 +71,7 @@ pub fn render(report: &Report) -> Markup {
     });
     html! {
         (grid([curve(recovery)]))
-        (table(&["Story", "Shut", "Out of use"], stories))
+        (table(&[names.heading(), "Shut", "Out of use"], stories))
         (table(&["Obstacle", "Prevents", "Chance, and mean wait"], obstacles))
         (table(&["System", "Needs repair", "May start, day", "Ends, day"], systems))
         (table(&["If this were mended at once", "Days of entry gained", "Days of use gained"], repairs))

@@ -94,9 +94,10 @@ fn story_table(report: &Report, direction: Direction, response: &ResponseReport)
     let interval = |summary: Option<&Summary>, unit: Shown| {
         cell(summary.map_or(String::new(), |summary| unit.interval(summary)))
     };
+    let names = report.names();
     let rows = (0..response.drift.len()).rev().map(|story| {
         vec![
-            cell(story + 1),
+            cell(names.short(story + 1)),
             interval(response.drift.get(story), Shown::PERCENT),
             cell(
                 response
@@ -111,7 +112,7 @@ fn story_table(report: &Report, direction: Direction, response: &ResponseReport)
     });
     table(
         &[
-            &format!("Story{}", along(report, direction)),
+            &format!("{}{}", names.heading(), along(report, direction)),
             "Peak drift",
             "Is the worst",
             "Residual drift",

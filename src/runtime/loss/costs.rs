@@ -1,6 +1,6 @@
 //! Where the cost comes from, and how well it is known.
 
-use crate::ir::loss::LossModel;
+use crate::ir::loss::{Fact, LossModel, Typical};
 use crate::loss::{Engine, Outcome, Tally, Total, closed_form, drivers};
 use crate::outcome::Warning;
 use crate::probability::quantile_of_sorted;
@@ -81,6 +81,15 @@ pub fn report(engine: &Engine, tally: &Tally) -> Costs {
             .collect(),
         closed_form: closed_form::moments(engine).map(|(mean, std)| Moments { mean, std }),
     }
+}
+
+/// Keeps the facts that move the cost, the strongest first.
+pub fn rank_facts(typical: &Typical, costs: Option<&Costs>) -> Typical {
+    let facts = costs.iter().flat_map(|costs| &costs.drivers).filter_map(|driver| {
+        let fact = typical.facts.iter().find(|fact| fact.name == driver.name)?;
+        Some(Fact { share: driver.share, ..fact.clone() })
+    });
+    Typical { source: typical.source.clone(), facts: facts.collect() }
 }
 
 /// A percentile's error is that of the share of simulations below it, read off the distribution (Woodruff).

@@ -23,7 +23,7 @@ pub fn given_demands(engine: &Engine) -> Vec<GivenDemand> {
         };
         let channel = &model.channels[index];
         Some(GivenDemand {
-            label: channel.measure.label(channel.location, Some(channel.direction)),
+            label: channel.measure.label(channel.location, Some(channel.direction), &model.names),
             peak,
         })
     };
@@ -94,15 +94,19 @@ fn ranked(locations: &[Location]) -> Vec<usize> {
     order
 }
 
-/// The first few of the structure, and of the rest.
-pub fn likeliest(locations: &[Location]) -> Vec<usize> {
+/// The first few of the structure, and of the rest. Whole stories are named with the placard's states instead.
+pub fn likeliest(model: &LossModel, locations: &[Location]) -> Vec<usize> {
     let mut taken = [0; 2];
     let has_room = |&index: &usize| {
         let taken = &mut taken[usize::from(locations[index].is_structural())];
         *taken += 1;
         *taken <= LIKELIEST
     };
-    ranked(locations).into_iter().filter(has_room).collect()
+    ranked(locations)
+        .into_iter()
+        .filter(|&it| !model.assembly_of(it).is_story)
+        .filter(has_room)
+        .collect()
 }
 
 pub fn members(locations: &[Location]) -> Vec<usize> {

@@ -1,8 +1,8 @@
 //! What stands between a building and a green placard, other than damage.
 
 use super::LossInput;
-use crate::ir::Direction;
 use crate::ir::loss::{Color, History, LossModel, Placard};
+use crate::ir::{Direction, Names};
 use crate::loss::{Engine, Tally, placard};
 use crate::outcome::Warning;
 use crate::runtime::evidence::Evidence;
@@ -14,7 +14,8 @@ const WIDESPREAD: f64 = 0.25;
 
 /// The gaps that bear on every performance level, and the words that then stand beside each one's probability.
 pub fn find(engine: &Engine, response: &LossInput) -> (Vec<Warning>, Option<&'static str>) {
-    let mut gaps: Vec<Warning> = unestimated(engine).map(missing_direction).collect();
+    let mut gaps: Vec<Warning> =
+        unestimated(engine).map(|it| missing_direction(engine.model, it)).collect();
     let is_partial = !gaps.is_empty();
     gaps.extend(response.evidence.gaps.iter().cloned());
     let is_unproven = !response.evidence.gaps.is_empty();
@@ -32,10 +33,11 @@ pub fn unestimated(engine: &Engine) -> impl Iterator<Item = Direction> {
         .filter(move |it| estimates.contains(&true) && !estimates[*it as usize])
 }
 
-fn missing_direction(direction: Direction) -> Warning {
+fn missing_direction(model: &LossModel, direction: Direction) -> Warning {
     let along = direction.name();
+    let line = model.names.compass.get(along).map_or(String::new(), |line| format!(" ({line})"));
     let message = format!(
-        "Nothing is known of direction {along}, in which the building may have failed. Add working sensors with `direction = {along}`."
+        "Nothing is known of direction {along}{line}, in which the building may have failed. Add working sensors with `direction = {along}`."
     );
     Warning::new("missing_direction", message)
 }
@@ -46,7 +48,8 @@ pub fn of_placard(
     tally: &Tally,
     evidence: &Evidence,
 ) -> Vec<Warning> {
-    let mut gaps: Vec<Warning> = unknown_drifts(placard).into_iter().collect();
+    let mut gaps: Vec<Warning> = unknown_drifts(&engine.model.names, placard).into_iter().collect();
+    gaps.extend(omissions(engine.model));
     gaps.extend(unclassified_damage(engine.model, placard, tally));
     let is_green_at = |factor: &f64| {
         let larger = engine.first(MARGIN_SIMULATIONS).with_margin(*factor);
@@ -64,17 +67,32 @@ pub fn of_placard(
     gaps
 }
 
-fn unknown_drifts(placard: &Placard) -> Option<Warning> {
+fn unknown_drifts(names: &Names, placard: &Placard) -> Option<Warning> {
     let (story, direction) = placard.unknown_drifts.first()?;
     let more = match placard.unknown_drifts.len() - 1 {
         0 => String::new(),
         others => format!(", nor {others} more"),
     };
     let message = format!(
-        "The structure is not assessed: the demands do not hold the drift of story {story} along {}{more}. Give every story's drift in both directions.",
-        direction.name()
+        "The structure is not assessed: the demands do not hold the drift of {}{}{more}. Give every story's drift in both directions.",
+        names.story(*story),
+        names.along(direction.name())
     );
     Some(Warning::new("missing_drift", message))
+}
+
+fn omissions(model: &LossModel) -> Option<Warning> {
+    let mut omitted = model.omitted.iter().filter(|it| it.bears_on_safety);
+    let first = omitted.next()?;
+    let more = match omitted.count() {
+        0 => String::new(),
+        others => format!(" and {others} more"),
+    };
+    let message = format!(
+        "What is left out could hide damage to the structure: {} ({}){more}. Supply what is missing.",
+        first.name, first.reason
+    );
+    Some(Warning::new("left_out", message))
 }
 
 fn unclassified_damage(model: &LossModel, placard: &Placard, tally: &Tally) -> Option<Warning> {

@@ -13,7 +13,7 @@ mod recovery;
 use super::evidence::Evidence;
 use super::{Halt, Progress};
 use crate::estimation::Estimate;
-use crate::ir::loss::{Demand, DemandSource, History, LossModel};
+use crate::ir::loss::{Assembly, Demand, DemandSource, History, LossModel};
 use crate::ir::{Direction, Scenario};
 use crate::loss::{self, Engine, Outcome, Picks, Tally, channel_value};
 use crate::outcome::{Failure, Warning};
@@ -240,6 +240,8 @@ fn verdict(
     Loss {
         simulations: engine.count,
         currency: model.accounting.currency.map(String::from),
+        prices: model.accounting.prices,
+        omitted: model.omitted.clone(),
         placard: placard.map(|it| placard::report(engine, it, tally, &gaps, response.history)),
         structure: placard.map(|it| placard::structure(model, it, tally, &known)),
         unchecked: performance::unchecked(engine, &known),
@@ -264,13 +266,17 @@ fn details(
     if let Some((report, placard)) = verdict.placard.as_mut().zip(model.placard.as_ref()) {
         report.drivers = placard::drivers(engine, placard, tally);
     }
+    let costs = model.accounting.priced.then(|| costs::report(engine, tally));
+    let described = |it: &Assembly| Some((it.name.clone(), it.description.clone()?));
     Loss {
+        typical: model.typical.as_ref().map(|it| costs::rank_facts(it, costs.as_ref())),
+        descriptions: model.assemblies.iter().filter_map(described).collect(),
         terms: performance::terms(model),
         demands: damage::given_demands(engine),
         members: damage::members(&locations),
-        likeliest: damage::likeliest(&locations),
+        likeliest: damage::likeliest(model, &locations),
         locations,
-        costs: model.accounting.priced.then(|| costs::report(engine, tally)),
+        costs,
         decision: model
             .decision
             .as_ref()

@@ -1,14 +1,13 @@
 //! Why the simulations call for a color: which story, direction and component, against which limit.
 
 use crate::digits::written_percent;
-use crate::ir::Direction;
 use crate::ir::loss::{
     Bound, Color, Criterion, Demand, Level, LossModel, Measure, Part, Placard, STORY_STATES,
     Selection, Subject, Threshold, Topic,
 };
 use crate::loss::{Engine, Judged, Outcome, Sums, Tally};
 use crate::probability::Summary;
-use crate::report::words::{NEGLIGIBLE, TIE, chance, significant, spaced};
+use crate::report::words::{NEGLIGIBLE, TIE, capital, chance, significant, spaced};
 use rayon::prelude::*;
 
 const MAX_REASONS: usize = 3;
@@ -325,9 +324,9 @@ impl<'a> Writer<'a> {
         let is_alike =
             self.model.placard.as_ref().is_none_or(|it| it.systems[0].name == it.systems[1].name);
         if is_alike && (0..self.medians.len()).any(is_twin) {
-            " along x and y".into()
+            self.model.names.along_both()
         } else {
-            along(channel.direction)
+            self.model.names.along(channel.direction.name())
         }
     }
 
@@ -350,7 +349,11 @@ impl<'a> Writer<'a> {
         });
         match (verb, &self.model.demands[demand]) {
             (Some((story, verb)), _) => (
-                format!("Story {story} {verb} about {size}{}{perhaps}", self.along(demand)),
+                format!(
+                    "{} {verb} about {size}{}{perhaps}",
+                    capital(&self.model.names.story(story)),
+                    self.along(demand)
+                ),
                 Some(story),
             ),
             (None, Demand::Largest { label, .. }) => {
@@ -384,11 +387,17 @@ impl<'a> Writer<'a> {
         let larger = self
             .largest_drift(|story| story == group.story)
             .filter(|_| felt == Some(&Measure::Drift));
-        let direction =
-            group.direction.map(along).or(larger.map(|it| self.along(it))).unwrap_or_default();
+        let direction = group
+            .direction
+            .map(|it| self.model.names.along(it.name()))
+            .or(larger.map(|it| self.along(it)))
+            .unwrap_or_default();
         let class = assembly.role.as_ref().and_then(|role| role.class.as_deref());
+        let title = assembly.description.as_ref().map(|it| it.title(&assembly.name));
         let name = match class {
-            Some(class) if group.component == assembly.name => {
+            Some(class)
+                if [Some(&assembly.name), title.as_ref()].contains(&Some(&group.component)) =>
+            {
                 format!("{} ({})", spaced(class), assembly.name)
             }
             Some(_) => format!("{} ({})", spaced(&group.component), assembly.name),
@@ -396,18 +405,19 @@ impl<'a> Writer<'a> {
         };
         let (state, share) =
             (spaced(&assembly.states[worst.state - 1].name), share(worst).min(1.0));
+        let described = assembly.description.as_ref().map(|it| it.state(worst.state - 1, &state));
+        let state = described.unwrap_or(state);
         let worse = if worst.state < assembly.states.len() { " or worse" } else { "" };
         let what = match group.member {
             Some(_) => format!("{name} has a {} chance of being", chance(share)),
             None => format!("{} of the {name} are expected to be", about(share)),
         };
         (
-            format!("In story {}{direction}, {what} in state {state}{worse}", group.story),
+            format!(
+                "In {}{direction}, {what} in state {state}{worse}",
+                self.model.names.story(group.story)
+            ),
             Some(group.story),
         )
     }
-}
-
-fn along(direction: Direction) -> String {
-    format!(" along {}", direction.name())
 }

@@ -147,6 +147,7 @@ pub static ASSEMBLY: BlockKind = BlockKind::named(
         Field::required("demand", DEMAND, "drift", "The peak response that damages it. `padi` (the Park-Ang index) and `shear_ratio` are those of a frame member. Text such as \"LR\" names a type in a demand file."),
         Field::defaulted("per", Kind::quantity(None, Bounds::Positive), "1", "The size of one unit, which is also the quantity that one price buys."),
         Field::optional("subsystem", Kind::Choice(&SUBSYSTEMS), "structure", "What it is part of, for the placard and the library's levels. Frame members, and whatever has a state that means collapse, are `structure` unless this says otherwise."),
+        Field::defaulted("whole_story", Kind::Flag, "false", "Whether it prices a story's structure as the placard judges it. Its states are then Hazus's slight, moderate, extensive and complete, and perhaps collapse, and take their capacities from the building's `system` and `year`."),
         Field::defaulted("direction", Kind::Choice(&["x", "y", "larger"]), "larger", "The direction that it feels, or the larger of those that are known."),
         Field::defaulted("nondirectional_factor", Kind::positive(Dimension::NONE), "1", "Multiplies the demand where the direction is `larger`."),
         Field::defaulted("mounted", Kind::Choice(&["floor", "ceiling"]), "floor", "For acceleration and velocity: whether on story n it feels level n − 1 or level n."),
@@ -161,12 +162,23 @@ pub static CATALOG: BlockKind = BlockKind::named(
     "catalog",
     "FEMA P-58 or Hazus components, from tables in pelicun's layout. Prices are drawn `per_group` unless the scenario says otherwise.",
     &[
-        Field::required("fragility", Kind::Text, "\"fragility.csv\"", "The table of limit states."),
+        Field::optional(
+            "fragility",
+            Kind::Text,
+            "\"fragility.csv\"",
+            "The table of limit states, which only loss functions can do without. A `.json` file of the same name beside it gives the descriptions.",
+        ),
         Field::required(
             "repair",
             Kind::Text,
             "\"consequence_repair.csv\"",
-            "The table of repair costs and times.",
+            "The table of repair costs and times, or of loss functions.",
+        ),
+        Field::optional(
+            "additions",
+            Kind::Texts,
+            "[\"more_fragility.csv\", \"loss_functions.csv\"]",
+            "Further tables of any of the three kinds. Their rows take the place of those with the same ID.",
         ),
         Field::optional("fragility_sha256", Kind::Text, "\"9f86d081…\"", "Pins the first table."),
         Field::optional("repair_sha256", Kind::Text, "\"9f86d081…\"", "Pins the second table."),
@@ -274,6 +286,12 @@ pub static INVENTORY: BlockKind = BlockKind::named(
             Kind::FRACTION,
             "50%",
             "Between the capacities of any two of its units; no less than its assembly's.",
+        ),
+        Field::optional(
+            "replaces",
+            Kind::Names("part"),
+            "partitions",
+            "The parts of the typical inventory that this one stands for. The others stay.",
         ),
         Field::optional(
             "inspection_cost",

@@ -6,6 +6,7 @@ use crate::schema::{BlockKind, Dimension, Field, Kind};
 const DRIFTS: Kind = RATIO.uncertain().list();
 const ACCELERATIONS: Kind = Kind::not_negative(Dimension::ACCELERATION).uncertain().list();
 const VELOCITIES: Kind = Kind::not_negative(Dimension::VELOCITY).uncertain().list();
+const DRAWN: Kind = Kind::Choice(&["once", "per_story"]);
 const POSITIVE: Kind = Kind::positive(Dimension::NONE).uncertain();
 
 pub static DEMANDS: BlockKind = BlockKind::single(
@@ -42,7 +43,25 @@ pub static DEMANDS: BlockKind = BlockKind::single(
             "file",
             Kind::Text,
             "\"demands.csv\"",
-            "A pelicun demand sample, whose rows are taken in turn.",
+            "A pelicun demand sample, whose rows are taken in turn, or a table of distributions.",
+        ),
+        Field::optional(
+            "unit",
+            Kind::Unit(Some(Dimension::ACCELERATION)),
+            "in/s^2",
+            "Of the accelerations in a file that states no units. Its velocities are in the same length a second.",
+        ),
+        Field::optional(
+            "ground_level",
+            Kind::Whole(0, 1),
+            "1",
+            "The number that the file gives to the ground's acceleration and velocity. pelicun's is 0.",
+        ),
+        Field::optional(
+            "correlation",
+            Kind::FRACTION,
+            "100%",
+            "Between any two demands in a table of distributions. Left out, they are independent, as in pelicun.",
         ),
         Field::optional("sha256", Kind::Text, "\"9f86d081…\"", "Pins that file."),
     ],
@@ -50,7 +69,7 @@ pub static DEMANDS: BlockKind = BlockKind::single(
 
 pub static COLLAPSE: BlockKind = BlockKind::single(
     "collapse",
-    "A collapse fragility, besides any collapse of the structural model. Each story and direction draws its own capacity, unless that is a `let`.",
+    "A collapse fragility, besides any collapse of the structural model.",
     &[
         Field::defaulted(
             "demand",
@@ -64,12 +83,18 @@ pub static COLLAPSE: BlockKind = BlockKind::single(
             "lognormal(median = 6%, beta = 0.4)",
             "The demand at which the building collapses.",
         ),
+        Field::defaulted(
+            "drawn",
+            DRAWN,
+            "per_story",
+            "Whether the building has one capacity, or each story and direction its own. A `let` is always one draw.",
+        ),
     ],
 );
 
 pub static IRREPARABLE: BlockKind = BlockKind::single(
     "irreparable",
-    "Residual drift that condemns the building. Each story and direction draws its own capacity, unless that is a `let`.",
+    "Residual drift that condemns the building.",
     &[
         Field::required(
             "capacity",
@@ -83,6 +108,12 @@ pub static IRREPARABLE: BlockKind = BlockKind::single(
             "0.75%",
             "Estimates the residual drift from the peak by the rule of FEMA P-58, in place of using a known one.",
         ),
+        Field::defaulted(
+            "drawn",
+            DRAWN,
+            "once",
+            "FEMA P-58 holds one capacity against the largest residual drift. pelicun draws one for each story and direction, which condemns a tall building far more often.",
+        ),
         Field::defaulted("scatter", RATIO, "0.2", "The log standard deviation of that estimate."),
     ],
 );
@@ -92,7 +123,8 @@ pub static LOSS: BlockKind = BlockKind::single(
     "How repairs add up to a total, and when the building is replaced instead.",
     &[
         Field::defaulted("overhead", RATIO.uncertain(), "0%", "The contractor's overhead and profit, as a share of the repairs."),
-        Field::optional("cost_index", POSITIVE, "1.45", "Multiplies every price that is written in money, for the year and the region."),
+        Field::optional("cost_index", POSITIVE, "1.45", "Multiplies every price that is written in money, for the year and the region, and a typical building's value."),
+        Field::defaulted("strict", Kind::Flag, "false", "Makes an error of whatever would be left out of the cost, such as a component that the catalog marks incomplete."),
         Field::optional("unit_costs", UNIT_COSTS, "per_unit", "How often each price is drawn in a simulation: once for the type (the default, but for catalogs), once for each story and direction, or once for each unit."),
         Field::optional("replacement_cost", Kind::positive(Dimension::MONEY).uncertain(), "7000000 USD", "What a lost building costs, with no further overhead. Without it, a collapse is charged every unit's worst state."),
         Field::optional("replacement_time", Kind::positive(Dimension::TIME).uncertain(), "9000 day", "The labour of replacing the building."),

@@ -5,6 +5,7 @@ mod building;
 mod performance;
 mod placard;
 mod recovery;
+mod typical;
 
 pub use assembly::{ASSEMBLY, CATALOG, INVENTORY, OUTCOME, REPAINTING, STATE};
 pub use building::{COLLAPSE, DEMANDS, IRREPARABLE, LOSS};
@@ -13,6 +14,7 @@ pub use performance::{
 };
 pub use placard::{COMPONENT_CLASS, EARLIER, ERA, PLACARD, STRUCTURAL_SYSTEM};
 pub use recovery::{CASUALTIES, FALLING_HAZARD, OCCUPANCY_CLASS, RECOVERY, REPAIR_WORK};
+pub use typical::{PRICES, TYPICAL, TYPICAL_COSTS, TYPICAL_PART};
 
 use crate::schema::{Bounds, Dimension, Kind};
 

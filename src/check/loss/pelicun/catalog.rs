@@ -1,12 +1,13 @@
 //! The `catalog` block: turns a row of the fragility table into an assembly.
 
 use super::demands::measure_of_code;
+use super::descriptions::Descriptions;
 use super::repairs::Repairs;
-use super::sheet::{FRAGILITY, Fault, REPAIR, Record, Sheet};
+use super::sheet::{FRAGILITY, FUNCTIONS, Fault, REPAIR, Record, Sheet, find_in};
 use super::units::unit_of;
 use crate::check::loss::assembly::{Facing, MAX_STATES, Template};
 use crate::check::loss::{Builder, capacity, demands};
-use crate::check::{Block, suggest};
+use crate::check::{Block, DataFile, suggest};
 use crate::ir::loss::{Assembly, Capacity, Curve, DamageState, LimitState, Measure, UnitCosts};
 use crate::probability::{Distribution, Uncertain};
 use crate::source::text::excerpt;
@@ -28,37 +29,72 @@ const DEMAND_TYPES: &[(&str, &str)] = &[
     ("Residual Interstory Drift Ratio", "RID"),
 ];
 
+/// In each list of tables, the first that has an ID holds.
 pub struct Catalog {
-    fragility: Sheet,
-    repairs: Repairs,
+    pub(super) fragility: Vec<Sheet>,
+    pub(super) functions: Vec<Sheet>,
+    pub(super) repairs: Repairs,
+    descriptions: Descriptions,
     /// Has the settings that all its components share.
-    bare: Assembly,
+    pub(super) bare: Assembly,
     nondirectional_factor: f64,
+    /// Whether it is Hazus's table for whole buildings, and not that for stories.
+    is_of_building: bool,
 }
 
 impl Builder<'_, '_> {
     pub(in crate::check::loss) fn catalog(&mut self, block: &Block) -> Option<Catalog> {
         let (fields, name) = (&block.fields, &block.name.text);
-        let fragility =
-            Sheet::open(self.checker, fields, ("fragility", "fragility_sha256"), FRAGILITY);
-        let sheet = Sheet::open(self.checker, fields, ("repair", "repair_sha256"), REPAIR)?;
-        let units = || sheet.records().map(|record| record.text("DV-Unit"));
-        if units().all(|unit| !unit.starts_with(char::is_uppercase)) {
-            self.refuse(
+        let read = |file: Option<DataFile>, field: &str, kinds: &[_]| {
+            let file = file?;
+            let sheet = Sheet::read(&file.name, &file.bytes, kinds);
+            Some(sheet.map_err(|fault| (fault, fields.place_of(field))))
+        };
+        let mut sheets = Vec::new();
+        for path in fields.texts("additions").unwrap_or_default() {
+            let file = self.checker.load_path(path, fields.place_of("additions"));
+            sheets.push(read(file, "additions", &[FRAGILITY, REPAIR, FUNCTIONS]));
+        }
+        if fields.is_given("fragility") {
+            let file = self.checker.load_pinned(fields, "fragility", "fragility_sha256");
+            sheets.push(read(file, "fragility", &[FRAGILITY]));
+        }
+        let file = self.checker.load_pinned(fields, "repair", "repair_sha256");
+        sheets.push(read(file, "repair", &[REPAIR, FUNCTIONS]));
+        let sound = |sheet: Option<Result<Sheet, (Fault, _)>>| {
+            sheet?.map_err(|(fault, place)| fault.report(self.checker, place)).ok()
+        };
+        let sheets: Vec<Option<Sheet>> = sheets.into_iter().map(sound).collect();
+        let sheets: Vec<Sheet> = sheets.into_iter().collect::<Option<_>>()?;
+        let units = || sheets.iter().rev().flat_map(Sheet::records).map(|it| it.text("DV-Unit"));
+        match units().find(|unit| unit.starts_with(char::is_uppercase)) {
+            None => self.refuse(
                 fields,
                 &["cost_index", "exchange_rate"],
                 "the table's costs are shares of the replacement cost",
-            );
-        } else if let Some(dated) = units().next().filter(|_| !fields.is_given("cost_index")) {
-            self.checker.default_taken(
+            ),
+            Some(_) if fields.is_given("cost_index") => {}
+            Some(dated) => self.checker.default_taken(
                 format!("{name}.cost_index"),
                 format!("1, so prices are in {}", excerpt(dated)),
-            );
+            ),
+        }
+        let (fragility, rest): (Vec<_>, Vec<_>) =
+            sheets.into_iter().partition(|it| it.kind == FRAGILITY);
+        let (functions, repairs): (Vec<_>, Vec<_>) =
+            rest.into_iter().partition(|it| it.kind == FUNCTIONS);
+        if fragility.is_empty() && !repairs.is_empty() {
+            self.require(fields, "fragility", "a repair table prices damage states")?;
         }
         let usual = if fields.is_given("occupancy") { 1.0 } else { NONDIRECTIONAL_FACTOR };
+        let finishes = find_in(&fragility, "NSD").ok().flatten();
         Some(Catalog {
-            fragility: fragility?,
-            repairs: Repairs::new(sheet, block),
+            is_of_building: finishes
+                .is_some_and(|it| measure(&it).ok() == Some(Measure::RoofDrift)),
+            fragility,
+            functions,
+            repairs: Repairs::new(repairs, block),
+            descriptions: Descriptions::beside(self.checker, fields),
             bare: self.bare_assembly(name, fields, UnitCosts::Group),
             nondirectional_factor: fields.number("nondirectional_factor").unwrap_or(usual),
         })
@@ -71,12 +107,33 @@ impl Catalog {
     }
 
     pub fn template(&self, id: &str) -> Result<Template, Fault> {
-        let record = self.fragility.find(id)?.ok_or_else(|| self.unknown(id))?;
-        if record.flag("Incomplete", false)? {
-            let remedy = "supply the missing parameters in a copy of the table and set Incomplete to 0, or write it as an `assembly`";
-            return Err(record.fault("is marked incomplete", remedy));
+        let Some(record) = find_in(&self.fragility, id)? else {
+            return self.loss_function(id)?.ok_or_else(|| self.unknown(id));
+        };
+        let mut template = self.unpriced(&record)?;
+        template.currencies.extend(self.repairs.price(&mut template.assembly)?);
+        Ok(template)
+    }
+
+    /// A row of a fragility table, with no repairs yet.
+    pub(super) fn unpriced(&self, record: &Record) -> Result<Template, Fault> {
+        if record.is_incomplete()? {
+            let remedy = "supply the missing parameters in one of the catalog's `additions`, or write it as an `assembly`";
+            return Err(record.fault("is marked incomplete", remedy).omissible("incomplete"));
         }
-        let measure = measure(&record)?;
+        let (mut template, unit) = self.exposed(record, record.id())?;
+        for number in (1..).take_while(|number| record.has_column(&format!("LS{number}-Theta_0"))) {
+            add_limit_state(record, number, unit, &mut template.assembly)?;
+        }
+        if template.assembly.states.is_empty() {
+            return Err(record.bad_cell("LS1-Theta_0", "give it at least one limit state"));
+        }
+        Ok(template)
+    }
+
+    /// What a row says of its demand, as a template with no states, and the size of that demand's unit.
+    pub(super) fn exposed(&self, record: &Record, id: &str) -> Result<(Template, f64), Fault> {
+        let measure = measure(record)?;
         let unit = unit_of(
             record.text("Demand-Unit"),
             &format!("the demand of `{id}`"),
@@ -88,16 +145,12 @@ impl Catalog {
             return Err(record
                 .bad_cell("Demand-Offset", "write 0, or 1 for what hangs from the floor above"));
         }
-        let mut assembly = Assembly { name: record.id().into(), ..self.bare.clone() };
-        for number in (1..).take_while(|number| record.has_column(&format!("LS{number}-Theta_0"))) {
-            add_limit_state(&record, number, unit.factor, &mut assembly)?;
-        }
-        if assembly.states.is_empty() {
-            return Err(record.bad_cell("LS1-Theta_0", "give it at least one limit state"));
-        }
-        Ok(Template {
-            currencies: self.repairs.price(&mut assembly)?.into_iter().collect(),
-            assembly,
+        let description = self.descriptions.of(record, id);
+        let template = Template {
+            currencies: Vec::new(),
+            assembly: Assembly { name: id.into(), description, ..self.bare.clone() },
+            is_of_building: self.is_of_building && measure.is_by_level(),
+            is_continuous: false,
             measure,
             demand_dimension: unit.dimension,
             facing: if record.flag("Demand-Directional", true)? {
@@ -107,14 +160,18 @@ impl Catalog {
             },
             nondirectional_factor: self.nondirectional_factor,
             offset: offset as i64,
-        })
+        };
+        Ok((template, unit.factor))
     }
 
     fn unknown(&self, id: &str) -> Fault {
-        let ids: Vec<&str> = self.fragility.records().map(|record| record.id()).collect();
+        let ids: Vec<&str> =
+            self.fragility.iter().flat_map(Sheet::records).map(|record| record.id()).collect();
         let remedy = suggest::nearest(id, &ids).map(|nearest| format!("did you mean `{nearest}`?"));
-        let message = format!("there is no component `{}` in {}", excerpt(id), self.fragility.name);
-        Fault::new(message, remedy.unwrap_or("use an ID from the table's first column".into()))
+        let table = self.fragility.last().or(self.functions.last()).map_or("", |it| &it.name);
+        let message = format!("there is no component `{}` in {table}", excerpt(id));
+        let search = "use an ID from the table's first column; `rtle catalog` finds one by words";
+        Fault::new(message, remedy.unwrap_or(search.into())).omissible("not in the catalog")
     }
 }
 
@@ -189,23 +246,24 @@ fn curve(record: &Record, column: &dyn Fn(&str) -> String, factor: f64) -> Resul
             )
         });
     }
-    let central = record.optional(&first)?.filter(|&value| value > 0.0);
     let central =
-        factor * central.ok_or_else(|| record.bad_cell(&first, "give a capacity above zero"))?;
-    let capacity = match spread(record, column, central)? {
+        record.optional(&first)?.filter(|&it| it > 0.0 || it == 0.0 && family == "uniform");
+    let central = central.ok_or_else(|| record.bad_cell(&first, "give a capacity above zero"))?;
+    let capacity = match spread(record, column, central, factor)? {
         Some(distribution) => Uncertain::draw("capacity", distribution),
-        None => central.into(),
+        None => (factor * central).into(),
     };
     Ok(capacity::curve_of(&capacity))
 }
 
-/// The distribution about a median or mean that `Family` and `Theta_1` give; `None` for a fixed value.
+/// The distribution that `Family` and `Theta_1` give with this `Theta_0`, times `factor`; `None` for a fixed value.
 pub fn spread(
     record: &Record,
     column: &dyn Fn(&str) -> String,
-    central: f64,
+    first: f64,
+    factor: f64,
 ) -> Result<Option<Distribution>, Fault> {
-    let (family, second) = (column("Family"), column("Theta_1"));
+    let (family, second, central) = (column("Family"), column("Theta_1"), first * factor);
     let normal =
         |std: f64| Distribution::Normal { mean: central, std, low: 0.0, high: f64::INFINITY };
     Ok(Some(match record.text(&family).to_ascii_lowercase().as_str() {
@@ -216,10 +274,17 @@ pub fn spread(
             Distribution::Lognormal { median: central, beta: record.not_negative(&second)? }
         }
         "normal" | "normal_cov" => normal(central * record.not_negative(&second)?),
+        "normal_std" => normal(factor * record.not_negative(&second)?),
+        "uniform" if record.not_negative(&second)? < first => {
+            return Err(record.bad_cell(&second, "give the upper end, which is not below Theta_0"));
+        }
+        "uniform" => {
+            Distribution::Uniform { low: central, high: factor * record.not_negative(&second)? }
+        }
         _ => {
             return Err(record.bad_cell(
                 &family,
-                format!("write `lognormal` or `normal`, or leave both it and {second} empty"),
+                format!("write `lognormal`, `normal`, `normal_std` or `uniform`, or leave both it and {second} empty"),
             ));
         }
     }))

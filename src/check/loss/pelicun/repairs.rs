@@ -1,7 +1,7 @@
 //! The repair table: the cost and time of each damage state.
 
 use super::catalog::spread;
-use super::sheet::{Fault, Record, Sheet};
+use super::sheet::{Fault, Record, Sheet, find_in};
 use super::units::unit_of;
 use crate::check::loss::assembly::price;
 use crate::check::{Block, suggest};
@@ -12,21 +12,23 @@ use crate::schema::{Dimension, Unit};
 use crate::source::Place;
 
 pub struct Repairs {
-    sheet: Sheet,
-    catalog: String,
+    sheets: Vec<Sheet>,
+    pub catalog: String,
     occupancy: Option<String>,
     /// The cost index times the exchange rate.
     factor: f64,
     /// That of the exchange rate.
     currency: Option<&'static str>,
+    is_indexed: bool,
     place: Place,
 }
 
 impl Repairs {
-    pub fn new(sheet: Sheet, block: &Block) -> Self {
+    pub fn new(sheets: Vec<Sheet>, block: &Block) -> Self {
         let fields = &block.fields;
         Self {
-            sheet,
+            sheets,
+            is_indexed: fields.is_given("cost_index"),
             catalog: block.name.text.clone(),
             occupancy: fields.text("occupancy").map(String::from),
             factor: ["cost_index", "exchange_rate"]
@@ -46,20 +48,13 @@ impl Repairs {
             .occupancy
             .as_ref()
             .map_or(assembly.name.clone(), |occupancy| format!("{system}.{occupancy}"));
-        let cost =
-            self.sheet.find(&format!("{id}-Cost"))?.ok_or_else(|| self.unpriced(&id, &system))?;
+        let cost = self.find(&format!("{id}-Cost"))?.ok_or_else(|| self.unpriced(&id, &system))?;
         let per = quantity_unit(&cost, None)?;
         (assembly.per, assembly.dimension) = (per.factor, per.dimension);
-        let currency = currency(&cost)?;
-        let costs =
-            self.prices(&cost, assembly, if currency.is_some() { self.factor } else { 1.0 })?;
-        let times = match self.sheet.find(&format!("{id}-Time"))? {
-            Some(time) if matches!(time.text("DV-Unit"), "worker_day" | "day") => {
-                self.prices(&time, assembly, DAY)?
-            }
-            Some(time) => {
-                return Err(time.bad_cell("DV-Unit", "give the time in `worker_day` or `day`"));
-            }
+        let (currency, factor) = self.money(&cost)?;
+        let costs = self.prices(&cost, assembly, factor)?;
+        let times = match self.find(&format!("{id}-Time"))? {
+            Some(time) => self.prices(&time, assembly, time_unit(&time)?)?,
             None => vec![None; costs.len()],
         };
         let repair = |(cost, time)| Repair { cost, relative: currency.is_none(), time };
@@ -67,7 +62,25 @@ impl Repairs {
         if let Some(fifth) = assembly.states.get_mut(4).filter(|_| self.occupancy.is_some()) {
             fifth.collapse = matches!(system.as_str(), "STR" | "LF");
         }
-        Ok(currency.map(|currency| (self.currency.unwrap_or(currency), self.place)))
+        Ok(currency)
+    }
+
+    pub fn find(&self, id: &str) -> Result<Option<Record<'_>>, Fault> {
+        find_in(&self.sheets, id)
+    }
+
+    /// The currency of a row of costs, unless they are shares, and the factor on its figures.
+    pub fn money(&self, cost: &Record) -> Result<(Option<(&'static str, Place)>, f64), Fault> {
+        Ok(match currency(cost)? {
+            Some(own) => (Some((self.currency.unwrap_or(own), self.place)), self.factor),
+            None => (None, 1.0),
+        })
+    }
+
+    /// That of a unit such as `USD_2011`, unless the prices have been indexed away from it.
+    pub fn year(&self) -> Option<i64> {
+        let mut records = self.sheets.last().filter(|_| !self.is_indexed)?.records();
+        records.next()?.text("DV-Unit").split_once('_')?.1.parse().ok()
     }
 
     fn unpriced(&self, id: &str, system: &str) -> Fault {
@@ -81,15 +94,23 @@ impl Repairs {
                     .to_owned(),
             )
         };
-        let classes: Vec<String> =
-            self.sheet.records().filter_map(class).filter(|it| !it.contains('.')).collect();
+        let classes: Vec<String> = self
+            .sheets
+            .iter()
+            .flat_map(Sheet::records)
+            .filter_map(class)
+            .filter(|it| !it.contains('.'))
+            .collect();
         let classes: Vec<&str> = classes.iter().map(String::as_str).collect();
         let remedy = match suggest::remedy(self.occupancy.as_deref().unwrap_or(""), &classes) {
             Some(choice) => format!("give the catalog the building's `occupancy`: {choice}"),
             None => "add that row to a copy of the table, or write the component as an `assembly`"
                 .into(),
         };
-        Fault::new(format!("there is no row `{id}-Cost` in {}", self.sheet.name), remedy)
+        let table = self.sheets.last().map_or("any repair table", |sheet| &sheet.name);
+        let fault = Fault::new(format!("there is no row `{id}-Cost` in {table}"), remedy);
+        // A missing or misspelt occupancy would leave out everything.
+        if classes.is_empty() { fault.omissible("no price") } else { fault }
     }
 
     /// One for each damage state, for the assembly's `per`; an empty cell is a free repair.
@@ -99,11 +120,9 @@ impl Repairs {
         assembly: &Assembly,
         factor: f64,
     ) -> Result<Vec<Option<Price>>, Fault> {
-        if record.flag("Incomplete", false)? {
-            return Err(record.fault(
-                "is marked incomplete",
-                "complete the row in a copy of the table, and set Incomplete to 0",
-            ));
+        if record.is_incomplete()? {
+            let remedy = "complete the row in one of the catalog's `additions`";
+            return Err(record.fault("is marked incomplete", remedy).omissible("incomplete"));
         }
         let size = quantity_unit(record, Some(assembly.dimension))?.factor / assembly.per;
         let of_state = |number: usize| {
@@ -118,17 +137,27 @@ impl Repairs {
                 return Ok(None);
             }
             let taper = taper(record, &column("Theta_0"))?;
+            // The scatter is a factor on the price, so a Theta_1 in money is taken against the first price.
+            let first = Some(taper[0].1).filter(|&price| price > 0.0).unwrap_or(1.0);
             let taper = taper
                 .into_iter()
                 .map(|(quantity, price)| (quantity * size, price * factor / size))
                 .collect();
             let key =
                 format!("catalog.{}.{}.{}.ds{number}", self.catalog, assembly.name, record.id());
-            let deviation =
-                spread(record, &column, 1.0)?.map_or(1.0.into(), |it| Uncertain::draw(&key, it));
+            let deviation = spread(record, &column, first, 1.0 / first)?
+                .map_or(1.0.into(), |it| Uncertain::draw(&key, it));
             Ok(Some(price(deviation, taper)))
         };
         (1..=assembly.states.len()).map(of_state).collect()
+    }
+}
+
+/// In s.
+pub fn time_unit(record: &Record) -> Result<f64, Fault> {
+    match record.text("DV-Unit") {
+        "worker_day" | "day" => Ok(DAY),
+        _ => Err(record.bad_cell("DV-Unit", "give the time in `worker_day` or `day`")),
     }
 }
 
@@ -140,8 +169,12 @@ fn quantity_unit(record: &Record, wanted: Option<Dimension>) -> Result<Unit, Fau
 /// `None` for a share of the replacement cost.
 fn currency(record: &Record) -> Result<Option<&'static str>, Fault> {
     let written = record.text("DV-Unit");
-    let currency =
-        written.split('_').next().and_then(Unit::named).and_then(|unit| unit.dimension.currency);
+    let currency = written
+        .replace("US$", "USD")
+        .split('_')
+        .next()
+        .and_then(Unit::named)
+        .and_then(|unit| unit.dimension.currency);
     match currency {
         None if written != "loss_ratio" => {
             Err(record.bad_cell("DV-Unit", "write a currency such as `USD_2011`, or `loss_ratio`"))

@@ -19,6 +19,8 @@ pub const FRAGILITY: SheetKind = (
 );
 pub const REPAIR: SheetKind =
     ("a repair table", &["Quantity-Unit", "DV-Unit"], "a catalog's `repair`");
+pub const FUNCTIONS: SheetKind =
+    ("a table of loss functions", &["DV-Unit", "LossFunction-Theta_0"], "a catalog's `repair`");
 pub const COMPONENTS: SheetKind =
     ("a component file", &["Units", "Location", "Direction", "Theta_0"], "an inventory's `file`");
 
@@ -26,11 +28,17 @@ pub const COMPONENTS: SheetKind =
 pub struct Fault {
     pub message: String,
     pub remedy: String,
+    /// The cause in a few words, where pelicun would leave the component out and go on.
+    pub omission: Option<&'static str>,
 }
 
 impl Fault {
     pub fn new(message: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { message: message.into(), remedy: remedy.into() }
+        Self { message: message.into(), remedy: remedy.into(), omission: None }
+    }
+
+    pub fn omissible(self, reason: &'static str) -> Self {
+        Self { omission: Some(reason), ..self }
     }
 
     pub fn in_row(self, file: &str, row: &Row) -> Self {
@@ -61,24 +69,21 @@ pub fn load(
     pin: &str,
 ) -> Option<(String, Table)> {
     let file = checker.load_pinned(fields, field, pin)?;
-    cells(checker, file, fields.place_of(field))
+    let table = cells(&file.name, &file.bytes);
+    Some((file.name, table.map_err(|fault| fault.report(checker, fields.place_of(field))).ok()?))
 }
 
-fn cells(checker: &mut Checker, file: DataFile, place: Place) -> Option<(String, Table)> {
-    let table = Table::read(&file.bytes).map_err(|fault| {
-        let fault = Fault::new(
-            format!("{} cannot be read: {fault}", file.name),
-            "save it again as a CSV file",
-        );
-        fault.report(checker, place);
-    });
-    Some((file.name, table.ok()?))
+fn cells(name: &str, bytes: &[u8]) -> Result<Table, Fault> {
+    Table::read(bytes).map_err(|fault| {
+        Fault::new(format!("{name} cannot be read: {fault}"), "save it again as a CSV file")
+    })
 }
 
 /// Says what a table is, where it is not what was `expected`.
 pub fn wrong_kind(name: &str, table: &Table, expected: &str, needs: &str) -> Fault {
-    let other =
-        [FRAGILITY, REPAIR, COMPONENTS].into_iter().find(|kind| table.below(kind.1).is_some());
+    let other = [FRAGILITY, REPAIR, FUNCTIONS, COMPONENTS]
+        .into_iter()
+        .find(|kind| table.below(kind.1).is_some());
     match other {
         Some((kind, _, field)) => {
             Fault::new(format!("{name} is {kind}, not {expected}"), format!("give it as {field}"))
@@ -93,6 +98,7 @@ pub struct Sheet {
     /// The index of the heading among the table's rows.
     heading: usize,
     id_column: usize,
+    pub kind: SheetKind,
 }
 
 impl Sheet {
@@ -113,11 +119,19 @@ impl Sheet {
         place: Place,
         kind: SheetKind,
     ) -> Option<Self> {
-        let (name, mut table) = cells(checker, file, place)?;
-        let Some((heading, rows)) = table.below(kind.1) else {
-            let needs = format!("the columns ID, {}", kind.1.join(", "));
-            wrong_kind(&name, &table, kind.0, &needs).report(checker, place);
-            return None;
+        Self::read(&file.name, &file.bytes, &[kind]).map_err(|it| it.report(checker, place)).ok()
+    }
+
+    /// A table of any of these kinds.
+    pub fn read(name: &str, bytes: &[u8], kinds: &[SheetKind]) -> Result<Self, Fault> {
+        Self::of_table(name, cells(name, bytes)?, kinds)
+    }
+
+    pub fn of_table(name: &str, mut table: Table, kinds: &[SheetKind]) -> Result<Self, Fault> {
+        let found = kinds.iter().find_map(|&kind| Some((kind, table.below(kind.1)?)));
+        let Some((kind, (heading, rows))) = found else {
+            let needs = format!("the columns ID, {}", kinds[0].1.join(", "));
+            return Err(wrong_kind(name, &table, kinds[0].0, &needs));
         };
         let lists: Vec<usize> =
             ["Location", "Direction"].iter().filter_map(|it| heading.column(it)).collect();
@@ -125,7 +139,7 @@ impl Sheet {
         let (id_column, heading) =
             (heading.column("ID").unwrap_or(0), table.rows.len() - rows.len() - 1);
         table.take_as_lists(&lists);
-        Some(Self { name, table, heading, id_column })
+        Ok(Self { name: name.into(), table, heading, id_column, kind })
     }
 
     pub fn records(&self) -> impl Iterator<Item = Record<'_>> {
@@ -143,6 +157,11 @@ impl Sheet {
             (first, _) => Ok(first),
         }
     }
+}
+
+/// The row with this ID in the first of the tables that has one.
+pub fn find_in<'s>(sheets: &'s [Sheet], id: &str) -> Result<Option<Record<'s>>, Fault> {
+    sheets.iter().find_map(|sheet| sheet.find(id).transpose()).transpose()
 }
 
 #[derive(Clone, Copy)]
@@ -211,6 +230,11 @@ impl<'s> Record<'s> {
             "false" => Ok(false),
             _ => Ok(self.not_negative(heading)? != 0.0),
         }
+    }
+
+    /// Some of pelicun's own tables head that column `Incomplete-`.
+    pub fn is_incomplete(&self) -> Result<bool, Fault> {
+        Ok(self.flag("Incomplete", false)? || self.flag("Incomplete-", false)?)
     }
 
     /// A cell such as `0.8 | 0.2` or `2677.5,1428|1,10`: lists between bars, none of them negative.

@@ -11,7 +11,7 @@ use super::Builder;
 use super::blocks::{INVENTORY, LOSS, RECOVERY};
 use super::occupancy::Facts;
 use super::pelicun::sheet::report_all;
-use crate::check::codes;
+use crate::check::{Block, codes};
 use crate::ir::loss::recovery::{
     Atc138, MOTOR_CONTROL, Mapping, Recovery, RecoveryMethod, Story, System,
 };
@@ -31,9 +31,15 @@ fn in_days(time: Uncertain) -> Uncertain {
 
 impl Builder<'_, '_> {
     pub(super) fn recovery(&mut self, facts: &Facts) -> Option<Recovery> {
-        let has_inventory = self.blocks.first(&INVENTORY).is_some();
+        // Hazus's shares of the building are nothing that ATC-138 could schedule.
+        let is_own = |block: &Block| !self.is_typical(block);
+        let is_surveyed = self.blocks.of(&INVENTORY).any(is_own);
+        let is_typical = self.model.typical.is_some();
+        let has_inventory = is_surveyed || !self.from_catalogs.is_empty();
+        let prices_stories = self.model.assemblies.iter().any(|assembly| assembly.is_story);
         let unstated = Fields { place: facts.fields.place, ..Fields::default() };
-        let implied = (self.is_described(facts) && !has_inventory).then_some(&unstated);
+        let implied = (self.is_described(facts) && (!is_surveyed || is_typical || prices_stories))
+            .then_some(&unstated);
         let fields = self.blocks.first(&RECOVERY).map(|block| &block.fields).or(implied)?;
         ["lost_income", "worker_output"].iter().for_each(|field| self.note_money(fields, field));
         let class = self.occupancy(facts)?;
@@ -46,7 +52,7 @@ impl Builder<'_, '_> {
             if fields.is_given("tables") {
                 let message = "with no inventory, the times are Hazus's, and neither the tables nor their options count";
                 let place = (fields.place_of("tables"), "not used");
-                self.doubt(message.into(), place, "add an inventory of a catalog's components");
+                self.doubt(message.into(), place, "add FEMA P-58's `catalog`, or an inventory");
             } else {
                 self.refuse(fields, &idle.collect::<Vec<_>>(), "there are no `tables`");
             }

@@ -1,0 +1,34 @@
+//! The shaking at a building's site, known only by its spectrum.
+
+use crate::probability::Uncertain;
+use crate::source::Place;
+
+#[derive(Debug, Clone)]
+pub struct Site {
+    /// Latitude and longitude, degrees.
+    pub position: Option<[f64; 2]>,
+    /// The ShakeMap's event; `None` where the scenario states the values.
+    pub event: Option<String>,
+    /// The peak acceleration of the larger horizontal component, m/s².
+    pub pga: Uncertain,
+    /// Rising periods in s, each with that component's spectral acceleration at 5% damping, m/s².
+    pub spectrum: Vec<(f64, Uncertain)>,
+    /// Present where nothing else tells how the building moved.
+    pub motions: Option<Motions>,
+    pub place: Place,
+}
+
+/// How the motions are made that match a site's spectrum.
+#[derive(Debug, Clone)]
+pub struct Motions {
+    /// The name of the estimate that they give.
+    pub estimate: String,
+    /// In each direction.
+    pub count: usize,
+    /// From 5% to 95% of the Arias intensity, s.
+    pub duration: Uncertain,
+    /// The component along x over that along y.
+    pub component_ratio: Uncertain,
+    /// On the spectrum at twice the longest period, where it is extrapolated.
+    pub extrapolation: Uncertain,
+}
