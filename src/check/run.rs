@@ -31,7 +31,7 @@ pub static RUN: BlockKind = BlockKind::single(
             "samples",
             Kind::Whole(1, MAX_SAMPLES),
             "10000",
-            "The number of simulations of damage and loss.",
+            "The number of simulations of damage and loss. Left out, a building that a `site` shakes has 2,048.",
         ),
         Field::defaulted(
             "sampling",

@@ -100,7 +100,7 @@ pub fn check(request: &Request, files: &dyn Files, depth: Depth) -> Checked {
 }
 
 fn assemble(checker: &mut Checker, blocks: &Blocks, request: &Request) -> Scenario {
-    let run = run::check(checker, blocks, request.seed);
+    let mut run = run::check(checker, blocks, request.seed);
     let mut building = building::check(checker, blocks);
     if blocks.0.iter().any(|block| block.kind.name == "demands") {
         // Such a building only gives facts, so the properties that it leaves out change nothing.
@@ -119,6 +119,10 @@ fn assemble(checker: &mut Checker, blocks: &Blocks, request: &Request) -> Scenar
     let is_layout_known =
         !checker.program.is_partial && instruments.sensors.len() >= sensors_written;
     let site = site::check(checker, blocks, building.as_mut(), &seen);
+    let sets_samples = blocks.first(&run::RUN).is_some_and(|it| it.fields.is_given("samples"));
+    if site::shakes(blocks, &seen) && !sets_samples {
+        run.samples = site::SAMPLES;
+    }
     let is_seen = is_layout_known && !site::shakes(blocks, &seen);
     let estimators =
         estimators::check(checker, blocks, building.as_ref(), is_seen.then_some(&seen));

@@ -215,7 +215,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The value of a `let` in one of the standard libraries.
-    fn standard(&mut self, name: &str) -> Option<Quantity> {
+    pub fn standard(&mut self, name: &str) -> Option<Quantity> {
         let binding = self.program.standards.iter().find_map(|file| self.binding(name, *file))?;
         self.value_of(binding)
     }

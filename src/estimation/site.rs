@@ -9,8 +9,8 @@ use crate::ir::Direction;
 use crate::ir::building::Building;
 use crate::ir::site::{Motions, Site};
 use crate::outcome::Failure;
-use crate::probability::{Draws, Sampler, Uncertain};
-use crate::signal::{Target, integrate, match_spectrum};
+use crate::probability::{Draws, Sampler, Stream, Uncertain, standard_normal};
+use crate::signal::{Target, integrate, interpolate, match_spectrum};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
 use std::f64::consts::TAU;
@@ -22,7 +22,11 @@ const DURATIONS: (f64, f64) = (3.0, 120.0);
 const SEED_SOIL: GroundFilter = GroundFilter { frequency: TAU * 2.5, damping: 0.6, rms: 1.0 };
 /// When the shaking is strongest, and when it has died down, in durations.
 const PEAK_TIME: f64 = 0.55;
-const LENGTH: f64 = 1.9;
+const LENGTH: f64 = 1.55;
+/// Between periods with more than this ratio, the spectrum is not taken as known.
+const FAR_APART: f64 = 2.5;
+/// A spectrum is followed out to beyond this period, s, which few buildings pass.
+const LONGEST: f64 = 4.0;
 /// Keeps a drawn acceleration within what ground can do, m/s².
 const ACCELERATIONS: (f64, f64) = (1e-6, 200.0);
 /// Motions times stories.
@@ -39,9 +43,8 @@ pub struct Shakings<'a> {
 impl<'a> Shakings<'a> {
     pub fn new(site: &'a Site, motions: &'a Motions, sampler: Sampler) -> Self {
         let mut variables = BTreeSet::new();
-        let others =
-            [&site.pga, &motions.duration, &motions.component_ratio, &motions.extrapolation];
-        for value in site.spectrum.iter().map(|(_, value)| value).chain(others) {
+        let values = site.spectrum.iter().chain(&motions.component_ratio).map(|(_, value)| value);
+        for value in values.chain([&site.pga, &motions.duration]) {
             value.collect_variables(&mut variables);
         }
         Self { site, motions, draws: sampler.draws("site", &variables, motions.count), sampler }
@@ -59,35 +62,66 @@ impl<'a> Shakings<'a> {
         libm::log(self.value(nearest.map_or(&self.site.pga, |it| &it.1), motion))
     }
 
+    /// One component's peak or spectral acceleration, given the larger one's at this period.
+    fn component(
+        &self,
+        motion: usize,
+        direction: Direction,
+        period: f64,
+        larger: &Uncertain,
+    ) -> f64 {
+        let logarithms =
+            |(at, ratio): &(f64, Uncertain)| (libm::log(*at), libm::log(self.value(ratio, motion)));
+        let ratios: Vec<(f64, f64)> = self.motions.component_ratio.iter().map(logarithms).collect();
+        let ratio = interpolate(&ratios, libm::log(period));
+        let share = libm::exp(if direction == Direction::X { ratio } else { -ratio }.min(0.0));
+        (share * self.value(larger, motion)).clamp(ACCELERATIONS.0, ACCELERATIONS.1)
+    }
+
+    /// The known points of one component's spectrum, with others drawn between and beyond them.
+    fn spectrum(
+        &self,
+        motion: usize,
+        direction: Direction,
+        stream: &mut Stream,
+    ) -> Vec<(f64, f64)> {
+        let point = |(period, larger): &(f64, Uncertain)| {
+            (*period, self.component(motion, direction, *period, larger))
+        };
+        let known: Vec<(f64, f64)> = self.site.spectrum.iter().map(point).collect();
+        let mut doubt = |factor: &Uncertain| {
+            let score = standard_normal(stream);
+            factor.evaluate(&|_| score)
+        };
+        let (mut points, mut slope) = (vec![known[0]], -1.0);
+        for &[short, long] in known.array_windows() {
+            if long.0 > FAR_APART * short.0 {
+                let value = (short.1 * long.1).sqrt() * doubt(&self.motions.interpolation);
+                points.push(((short.0 * long.0).sqrt(), value));
+            }
+            points.push(long);
+            slope = libm::log(long.1 / short.1) / libm::log(long.0 / short.0);
+        }
+        let fall = libm::pow(2.0, slope.clamp(-2.0, -1.0));
+        let mut factor = fall * doubt(&self.motions.extrapolation);
+        while let Some(&(period @ ..=LONGEST, value)) = points.last() {
+            points.push((2.0 * period, value * std::mem::replace(&mut factor, fall)));
+        }
+        points
+    }
+
     /// The ground's acceleration, m/s², every [`STEP`].
     fn motion(&self, motion: usize, direction: Direction) -> Vec<f64> {
-        let ratio = self.value(&self.motions.component_ratio, motion);
-        let share = if direction == Direction::X { ratio } else { ratio.recip() }.min(1.0);
-        let size =
-            |value| (share * self.value(value, motion)).clamp(ACCELERATIONS.0, ACCELERATIONS.1);
-        let (mut periods, mut spectrum): (Vec<f64>, Vec<f64>) =
-            self.site.spectrum.iter().map(|(period, value)| (*period, size(value))).unzip();
-        let last = periods.len() - 1;
-        let slope = last.checked_sub(1).map_or(-1.0, |before| {
-            libm::log(spectrum[last] / spectrum[before])
-                / libm::log(periods[last] / periods[before])
-        });
-        // A spectrum that is known only at short periods is followed out to those of tall buildings.
-        let (mut doubt, fall) = (
-            self.value(&self.motions.extrapolation, motion),
-            libm::pow(2.0, slope.clamp(-2.0, -1.0)),
-        );
-        while let (Some(&period @ ..=4.0), Some(&value)) = (periods.last(), spectrum.last()) {
-            periods.push(2.0 * period);
-            spectrum.push(value * fall * std::mem::replace(&mut doubt, 1.0));
-        }
+        let stream =
+            &mut self.sampler.stream(&format!("site/motion/{}", direction.name()), motion as u64);
+        let (periods, spectrum): (Vec<f64>, Vec<f64>) =
+            self.spectrum(motion, direction, stream).into_iter().unzip();
         let duration = self.value(&self.motions.duration, motion).clamp(DURATIONS.0, DURATIONS.1);
         let process = KanaiTajimi { filter: SEED_SOIL, peak_time: PEAK_TIME * duration, duration };
-        let mut stream =
-            self.sampler.stream(&format!("site/motion/{}", direction.name()), motion as u64);
         let samples = ((LENGTH * duration).max(2.0 * periods[periods.len() - 1]) / STEP) as usize;
-        let target = Target { peak: size(&self.site.pga), periods: &periods, spectrum: &spectrum };
-        match_spectrum(&process.draw(STEP, samples, &mut stream), STEP, &target)
+        let peak = self.component(motion, direction, STEP, &self.site.pga);
+        let target = Target { peak, periods: &periods, spectrum: &spectrum };
+        match_spectrum(&process.draw(STEP, samples, stream), STEP, &target)
     }
 
     /// The samples of each motion lie together, and each is the same building in both directions.
@@ -150,7 +184,8 @@ mod tests {
             estimate: String::new(),
             count: 24,
             duration: 13.0.into(),
-            component_ratio: 1.0.into(),
+            component_ratio: vec![(1.0, 1.0.into())],
+            interpolation: 1.2.into(),
             extrapolation: 1.0.into(),
         };
         let spectrum = periods.into_iter().zip(wanted.map(Uncertain::from)).collect();

@@ -27,8 +27,10 @@ pub struct Motions {
     pub count: usize,
     /// From 5% to 95% of the Arias intensity, s.
     pub duration: Uncertain,
-    /// The component along x over that along y.
-    pub component_ratio: Uncertain,
+    /// Rising periods in s, each with the component along x over that along y.
+    pub component_ratio: Vec<(f64, Uncertain)>,
+    /// On the spectrum midway between two periods that are far apart.
+    pub interpolation: Uncertain,
     /// On the spectrum at twice the longest period, where it is extrapolated.
     pub extrapolation: Uncertain,
 }

@@ -5,11 +5,12 @@
 //! `E[cost²] = E[M²] Σ E[Cᵣ Cₛ] E[Nᵣ Nₛ]`.
 
 use super::batch::Batch;
-use super::fragility::{Exposure, interpolate};
+use super::fragility::Exposure;
 use super::variables::Variables;
 use super::{Engine, Picks, variables_of};
 use crate::ir::loss::{Division, LossModel, UnitCosts};
 use crate::probability::{Operator, Uncertain, normal};
+use crate::signal::interpolate;
 use std::collections::BTreeMap;
 
 const MAX_REPAIRS: usize = 64;

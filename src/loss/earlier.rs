@@ -2,8 +2,8 @@
 //!
 //! A report does not say how its stories vary together, so one score serves them all.
 
-use super::fragility::interpolate;
 use crate::probability::{Summary, Variable, normal};
+use crate::signal::interpolate;
 
 pub fn variable() -> Variable {
     Variable::new("earlier.response")

@@ -8,16 +8,7 @@ use super::variables::common_capacity;
 use crate::ir::loss::{Assembly, Capacity, Curve, Inventory};
 use crate::lanes::Real;
 use crate::probability::normal;
-
-/// Straight between points in rising order, and level beyond them.
-pub fn interpolate(points: &[(f64, f64)], at: f64) -> f64 {
-    let next = points.partition_point(|point| point.0 < at);
-    match (next.checked_sub(1).map(|previous| points[previous]), points.get(next)) {
-        (Some(low), Some(high)) => low.1 + (high.1 - low.1) * (at - low.0) / (high.0 - low.0),
-        (Some(end), None) | (None, Some(&end)) => end.1,
-        (None, None) => 1.0,
-    }
-}
+use crate::signal::interpolate;
 
 /// Raises each threshold to Φ⁻¹ of the probability that the capacity lies below the demand.
 fn raise(thresholds: &mut [f64], batch: &Batch, capacity: &Capacity, demand: usize) {

@@ -1,7 +1,7 @@
 //! The condition of the building in each simulation, and the color that follows.
 
 use super::{Engine, Input, Outcome, Tally};
-use crate::ir::loss::{Color, Placard, Threshold};
+use crate::ir::loss::{Color, Placard, Subject, Threshold};
 
 /// However lax the scenario's thresholds, a building that more likely than not fails the placard's own criteria
 /// does not get their color.
@@ -80,7 +80,14 @@ pub fn drivers(engine: &Engine, placard: &Placard, tally: &Tally) -> Vec<(Input,
     let scores = Conditions::new(placard, tally).scores();
     let spread = crate::probability::Summary::of(scores.iter().copied()).std;
     let named = super::drivers::candidates(engine, tally);
-    let named = named.filter(|input| matches!(input, Input::Named(_)));
+    let parts = placard.levels().into_iter().flat_map(|it| &it.criteria).flat_map(|it| &it.parts);
+    let heeds_inventory = { parts }.any(|part| matches!(part.subject, Subject::Damage { .. }))
+        || placard.green.level.or(placard.yellow.level).is_some()
+        || engine.model.accounting.cost_threshold.is_some();
+    // What is drawn for a typical inventory cannot move a placard that heeds only drifts.
+    let facts = || engine.model.typical.iter().flat_map(|typical| &typical.facts);
+    let can_matter = |name: &str| heeds_inventory || facts().all(|fact| fact.name != name);
+    let named = named.filter(|input| matches!(input, Input::Named(name) if can_matter(name)));
     super::drivers::ranked(
         named,
         [Input::Estimates, Input::Capacities],

@@ -212,6 +212,14 @@ fn cost(report: &Report, loss: &Loss) -> Vec<String> {
     if replaced >= NEGLIGIBLE {
         sentences.push(format!("Chance that it must be replaced: {}.", chance(replaced)));
     }
+    let leans =
+        loss.outcomes.iter().any(|it| it.name == "irreparable" && it.probability >= NEGLIGIBLE);
+    sentences.extend(loss.irreparable_drawn.as_deref().filter(|_| leans).map(
+        |drawn| match drawn {
+            "once" => "One capacity is held against the largest residual drift (FEMA P-58).".into(),
+            _ => "Each story draws its own capacity for residual drift (pelicun).".to_owned(),
+        },
+    ));
     if let Some(time) = &report.loss.repair_time {
         sentences.push(format!(
             "Labour: about {} worker-days.",

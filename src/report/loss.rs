@@ -88,6 +88,9 @@ pub struct Loss {
     pub earlier: Option<History>,
     /// Repair, replacement, irreparable and collapse: each simulation ends in exactly one.
     pub outcomes: Vec<Outcome>,
+    /// `once` or `per_story`: how the capacity for residual drift is drawn, where there is one.
+    #[serde(default)]
+    pub irreparable_drawn: Option<String>,
     /// The demands, where they are given and not estimated.
     pub demands: Vec<GivenDemand>,
     /// The expanded inventory, in the order declared.

@@ -31,6 +31,16 @@ pub fn peak(samples: &[f64]) -> f64 {
     samples.iter().fold(0.0, |largest, sample| sample.abs().max(largest))
 }
 
+/// Straight between points in rising order, and level beyond them.
+pub fn interpolate(points: &[(f64, f64)], at: f64) -> f64 {
+    let next = points.partition_point(|point| point.0 < at);
+    match (next.checked_sub(1).map(|previous| points[previous]), points.get(next)) {
+        (Some(low), Some(high)) => low.1 + (high.1 - low.1) * (at - low.0) / (high.0 - low.0),
+        (Some(end), None) | (None, Some(&end)) => end.1,
+        (None, None) => 1.0,
+    }
+}
+
 /// The root mean square; 0 for no samples.
 pub fn rms(samples: &[f64]) -> f64 {
     (dot(samples, samples) / samples.len().max(1) as f64).sqrt()

@@ -22,7 +22,7 @@ pub struct Digest {
     pub first_level: Option<String>,
     /// The story of `drift`, from 1.
     pub story: Option<usize>,
-    /// The label of that story's floor.
+    /// Such as `floor 20`, where that story has a label.
     pub floor: Option<String>,
     /// Whether a site's motions stood in for sensors.
     pub is_plain: bool,
@@ -74,7 +74,10 @@ impl Digest {
             placard: loss.and_then(|loss| loss.placard.clone()),
             first_level: loss.and_then(|loss| loss.levels.first()).map(|level| level.name.clone()),
             story: drift.map(|(index, _)| index + 1),
-            floor: drift.and_then(|(index, _)| report.names().floor(index + 1).cloned()),
+            floor: drift.and_then(|(index, _)| {
+                let names = report.names();
+                names.floor(index + 1).map(|_| names.story(index + 1))
+            }),
             is_plain: report.site.as_ref().is_some_and(|site| site.motions > 0),
             shaking: shaking(report),
             estimator: report.leading().map(|(name, _)| name.clone()).unwrap_or_default(),

@@ -157,7 +157,7 @@ pub struct Visit {
     /// The largest median peak drift of any story, and that story.
     pub drift: Option<f64>,
     pub story: Option<usize>,
-    /// The label of that story's floor.
+    /// Such as `floor 20`, where that story has a label.
     #[serde(default)]
     pub floor: Option<String>,
     #[serde(default)]

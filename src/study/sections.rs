@@ -266,11 +266,7 @@ fn visit((visit, rank): (&Visit, usize)) -> Vec<String> {
         visit.occupants.map(|people| people.to_string()),
         visit.placard.clone(),
         visit.drift.map(percent),
-        visit
-            .floor
-            .as_ref()
-            .map(|label| format!("floor {label}"))
-            .or(visit.story.map(|story| story.to_string())),
+        visit.floor.clone().or(visit.story.map(|story| story.to_string())),
         visit.cost.map(|cost| money(cost, visit.currency.as_deref())),
         visit.no_sensor.then(|| "none".into()),
         Some(warnings),

@@ -107,7 +107,7 @@ pub fn visit(
     let labels = portfolio.holdings[*row].labels.iter().map(Cell::from);
     let labels = labels.chain([visit.floor.as_ref().into(), usize::from(visit.no_sensor).into()]);
     let headings = headings.split(',').chain(portfolio.labels.iter().map(String::as_str));
-    let headings = headings.chain(["floor_label", "no_sensor"]);
+    let headings = headings.chain(["story_name", "no_sensor"]);
     csv::table(NAMES[3], headings, [axis_cells(study, case).chain(cells).chain(labels).collect()])
 }
 

@@ -163,10 +163,6 @@ impl Builder<'_, '_> {
     }
 
     fn irreparable(&mut self, fields: &Fields) -> Option<Vec<Limit>> {
-        if !fields.is_given("drawn") {
-            let rule = "once, against the largest residual drift; pelicun's is `per_story`";
-            self.checker.default_taken("loss.irreparable.drawn", rule);
-        }
         if !fields.is_given("yield_drift") {
             self.refuse(fields, &["scatter"], "there is no `yield_drift`");
             return self.limits(

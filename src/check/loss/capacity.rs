@@ -59,7 +59,7 @@ pub fn median(capacity: &Capacity) -> f64 {
         Curve::Points(points) => {
             let inverse: Vec<(f64, f64)> =
                 points.iter().map(|&(demand, share)| (share, demand)).collect();
-            crate::loss::fragility::interpolate(&inverse, 0.5)
+            crate::signal::interpolate(&inverse, 0.5)
         }
     };
     own * capacity.factor.as_ref().map_or(1.0, Uncertain::median)

@@ -9,6 +9,7 @@ use crate::ir::Direction;
 use crate::ir::building::MemberKind;
 use crate::ir::loss::{Capacity, Curve, Demand, Division, Group, Inventory, UnitCosts};
 use crate::probability::Uncertain;
+use crate::report::words::spaced;
 use crate::schema::{Dimension, Fields, Series};
 
 impl Builder<'_, '_> {
@@ -222,6 +223,7 @@ impl Builder<'_, '_> {
             self.count_shares(fields, &amounts, library)?;
         }
         let (user, place) = (format!("the inventory `{name}`"), fields.place_of("stories"));
+        let label = if self.is_typical(block) { spaced(name) } else { name.clone() };
         for (story, quantity) in stories.into_iter().zip(amounts) {
             for direction in self.directions(fields, template, story)? {
                 let (measure, felt) = (&template.measure, location(template, story));
@@ -234,7 +236,7 @@ impl Builder<'_, '_> {
                     template,
                     catalog,
                     key,
-                    label: name,
+                    label: &label,
                     user: &user,
                     place,
                     story,

@@ -82,7 +82,7 @@ static SITE: BlockKind = BlockKind::single(
         Field::defaulted(
             "motions",
             Kind::Whole(8, 1024),
-            "24",
+            "16",
             "Their number in each direction. Each shakes 16 models of the building.",
         ),
     ],
@@ -95,6 +95,9 @@ pub fn load_library(program: &mut Program) {
         program.load_standard("typical_structures");
     }
 }
+
+/// So few motions leave more sampling error than these simulations of damage add.
+pub const SAMPLES: usize = 2048;
 
 /// Whether the site is all that tells how the building moved. `seen` has the levels with sensors in each direction.
 pub fn shakes<T>(blocks: &Blocks, seen: &[T]) -> bool {
@@ -312,11 +315,14 @@ fn motions(checker: &mut Checker, blocks: &Blocks, fields: &Fields) -> Option<Mo
             usual
         }
     };
+    let periods = checker.standard_numbers("component_periods")?;
+    let ratios = checker.standard("component_ratio")?;
     Some(Motions {
         estimate: blocks.first(&ESTIMATOR).map_or("main", |it| &it.name.text).into(),
         count: fields.count("motions")?,
         duration,
-        component_ratio: checker.standard_value("component_ratio")?,
+        component_ratio: periods.into_iter().zip(ratios.series.written().iter().cloned()).collect(),
+        interpolation: checker.standard_value("interpolation")?,
         extrapolation: checker.standard_value("extrapolation")?,
     })
 }

@@ -270,6 +270,10 @@ fn details(
     let described = |it: &Assembly| Some((it.name.clone(), it.description.clone()?));
     Loss {
         typical: model.typical.as_ref().map(|it| costs::rank_facts(it, costs.as_ref())),
+        irreparable_drawn: model.irreparable.split_first().map(|(first, others)| {
+            if others.iter().all(|it| it.capacity == first.capacity) { "once" } else { "per_story" }
+                .into()
+        }),
         descriptions: model.assemblies.iter().filter_map(described).collect(),
         terms: performance::terms(model),
         demands: damage::given_demands(engine),

@@ -3,8 +3,12 @@
 mod assemblies;
 mod inspections;
 mod members;
+mod names;
 mod pelicun;
 mod performance;
+mod site;
+mod typical;
+mod unchanged;
 
 use crate::support::{Folder, number};
 use serde_json::Value;

@@ -160,14 +160,14 @@ fn an_uncertain_quantity_is_never_negative() {
 }
 
 #[test]
-fn every_unusable_row_is_an_error_that_names_it() {
+fn in_strict_mode_every_unusable_row_is_an_error_that_names_it() {
     let cases = [
         ("lamp,ea", "lump,ea", "components.csv:3: there is no component `lump` in"),
         ("lamp,ea", "lump,ea", "did you mean `lamp`?"),
         ("lamp,ea", "tank,ea", "fragility.csv:5: `tank` is marked incomplete"),
         ("lamp,ea", "vase,ea", "there is no row `vase-Cost`"),
         ("wall,m,", "wall,ea,", "components.csv:2: `wall` is in `ea`, but must be a length"),
-        ("top,0", "top,\"1,2\"", "would double its quantity"),
+        ("top,0", "top,\"1,2\"", "doubles its quantity"),
         ("top,0", "\"1,1--2\",0", "components.csv:3: `lamp` has the Location"),
         (
             "top,0",
@@ -179,16 +179,19 @@ fn every_unusable_row_is_an_error_that_names_it() {
         ("unitless,g,g,g", "g,g,g,g", "`1-PID-1-2` is in `g`, but must be a plain number"),
         ("0,0.01,0.01", "0,0.01,", "demands.csv:3: `1-PID-1-2` is empty"),
         ("0,0.01,0.01", "0,-0.01,0.01", "demands.csv:3: `1-PID-1-1` is `-0.01`"),
-        ("Units,unitless", "1,unitless", "needs one row labelled `Units`"),
+        ("Units,unitless", "1,unitless", "has no row labelled `Units`"),
         ("lognormal,0.01,0.4", "lognormal,0.01,", "fragility.csv:2: `wall` has no LS1-Theta_1"),
-        ("1-PFA-1-3", "ERROR", "demands.csv:3: this row is marked as an error"),
+        ("1-PFA-1-3", "ERROR", "has no row of demands that can be used"),
         ("1-PFA-1-2", "1-PFA-l-2", "names no demand"),
         (FRAGILITY, REPAIR, "is a repair table, not a fragility table"),
         (DEMANDS, COMPONENTS, "is a component file, not a demand sample"),
     ];
     for (from, to, expected) in cases {
-        let fault =
-            plain(&small_case(|text| text.replace(from, to)).check(&small_scenario()).fault());
+        let fault = plain(
+            &small_case(|text| text.replace(from, to))
+                .check(&(small_scenario() + "\nloss { strict = true }"))
+                .fault(),
+        );
         assert!(fault.contains(expected), "{from} → {to}: {fault}");
     }
 }

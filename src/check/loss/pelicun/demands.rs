@@ -97,7 +97,7 @@ impl Units<'_> {
                 Ok(Unit { dimension, ..unit })
             }
             _ => Err(Fault::new(
-                format!("{file} has no row labelled `Units`, so the unit of {title} is not known"),
+                format!("{file} has no row labelled `Units`, so its units are not known"),
                 "state that of the accelerations, as in `demands { unit = in/s^2 }`, or add a row such as `Units,g,g,unitless`",
             )),
         }

@@ -6,8 +6,8 @@ use super::repairs::time_unit;
 use super::sheet::{Fault, Record, find_in};
 use crate::check::loss::assembly::{MAX_STATES, Template, price};
 use crate::ir::loss::{Capacity, Curve, DamageState, LimitState, Repair, UnitCosts};
-use crate::loss::fragility::interpolate;
 use crate::probability::Uncertain;
+use crate::signal::interpolate;
 
 /// One row of the table.
 struct Function {

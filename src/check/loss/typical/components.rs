@@ -71,7 +71,7 @@ impl Writer<'_, '_, '_> {
         let variants = match (part.texts("anchored"), self.wishes.flag("anchored")) {
             (Some(anchored), None) => vec![
                 ("", plain, format!(" * (1 - {ANCHORED})")),
-                ("_anchored", anchored, format!(" * {ANCHORED}")),
+                ("anchored_", anchored, format!(" * {ANCHORED}")),
             ],
             (Some(anchored), Some(true)) => vec![("", anchored, String::new())],
             _ => vec![("", plain, String::new())],
@@ -89,12 +89,13 @@ impl Writer<'_, '_, '_> {
             drawn = format!(" * {variable}");
         }
         let blocks = part.count("blocks").map_or(String::new(), |it| format!(", blocks = {it}"));
+        let common = 100.0 * self.constant("common_variance")?;
         for Lot { suffix, place, amounts } in lots {
             let quantity = self.quantity(&amounts, part);
             for (variant, ids, factor) in &variants {
                 let id = ids.get(size).or(ids.last())?;
                 self.text += &format!(
-                    "inventory {name}{suffix}{variant} {{ catalog = {catalog}, component = \"{id}\", {place}, quantity = {quantity}{drawn}{factor}{blocks} }}\n"
+                    "inventory {variant}{name}{suffix} {{ catalog = {catalog}, component = \"{id}\", {place}, quantity = {quantity}{drawn}{factor}{blocks}, correlation = {common}% }}\n"
                 );
             }
         }

@@ -309,7 +309,7 @@ impl Builder<'_, '_> {
         measure: &Measure,
         direction: Option<Direction>,
     ) -> Option<()> {
-        let name = block.name.text.trim_end_matches("_anchored");
+        let name = block.name.text.trim_start_matches("anchored_");
         let along = direction.map_or(String::new(), |it| format!(" along {}", it.name()));
         let reason = format!("where the {}{along} is not known", measure.name());
         let fault = Fault::new(
