@@ -3,9 +3,11 @@
 Usage: python3 benches/study.py RTLE [BUILDINGS ...]
 
 The buildings are invented and their readings simulated: 3 to 12 stories, two sensors, 30 s at 50 samples a second.
+The plain ones have 1 to 12 stories and no sensor, and stand on the ShakeMap of scenarios/town.rtle.
 """
 
 import random
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -59,6 +61,21 @@ def write_city(folder: Path, buildings: int) -> Path:
     return scenario
 
 
+def write_town(folder: Path, buildings: int) -> Path:
+    draw = random.Random(2)
+    systems = ["steel_moment_frame", "steel_braced_frame", "concrete_frame", "concrete_wall", "reinforced_masonry"]
+    rows = [
+        f"building {index},{draw.randint(1, 12)},{draw.choice(systems)},{draw.randint(1930, 2020)},"
+        f"{draw.uniform(0, 0.4):.4f},{draw.uniform(0, 0.4):.4f}\n"
+        for index in range(1, buildings + 1)
+    ]
+    heading = "name,plain.stories,plain.system,plain.year,site.latitude [deg],site.longitude [deg]\n"
+    (folder / "town").mkdir(exist_ok=True)
+    (folder / "town/buildings.csv").write_text(heading + "".join(rows))
+    shutil.copy(PROJECT / "scenarios/town/grid.xml", folder / "town")
+    return Path(shutil.copy(PROJECT / "scenarios/town.rtle", folder))
+
+
 def report(label: str, rtle: Path, scenario: Path, out: Path) -> None:
     found = measure_once([rtle, "study", scenario, "--out", out, "--threads", "2"])
     saved = sum(run.stat().st_size for run in (out / "runs").iterdir()) / 2**20
@@ -77,6 +94,7 @@ def main() -> None:
             scenario, out = write_city(folder, buildings), folder / str(buildings)
             report(f"{buildings:,} buildings", rtle, scenario, out)
             report(f"{buildings:,} buildings, all saved", rtle, scenario, out)
+            report(f"{buildings:,} plain buildings", rtle, write_town(folder, buildings), folder / f"plain{buildings}")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 use super::linear::ground::{GroundFilter, KanaiTajimi};
 use super::prior::{collapse_warning, sample};
-use super::{Estimate, Sample};
+use super::{Estimate, Sample, Task, column_lines};
 use crate::dynamics::ensemble::{self, TOGETHER};
 use crate::dynamics::{Request, Shaking};
 use crate::ir::Direction;
@@ -10,6 +10,7 @@ use crate::ir::building::Building;
 use crate::ir::site::{Motions, Site};
 use crate::outcome::Failure;
 use crate::probability::{Draws, Sampler, Stream, Uncertain, standard_normal};
+use crate::records::Measurements;
 use crate::signal::{Target, integrate, interpolate, match_spectrum};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
@@ -158,7 +159,7 @@ impl<'a> Shakings<'a> {
         let responses = runs.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten();
         let samples: Vec<Sample> =
             responses.map(|it| sample(it.peaks, 1.0 / count as f64, None)).collect();
-        Ok(Estimate {
+        let mut estimate = Estimate {
             warnings: Vec::from_iter(collapse_warning(&samples)),
             approach: Some(format!(
                 "{count} models of the building were run under {motions} synthetic motions that match the site's spectrum."
@@ -167,7 +168,18 @@ impl<'a> Shakings<'a> {
             samples,
             draws,
             ..Estimate::default()
-        })
+        };
+        let nothing = Measurements {
+            direction,
+            start: 0.0,
+            step: STEP,
+            band: (0.0, 0.5 / STEP),
+            sensors: Vec::new(),
+        };
+        let task =
+            Task { building, measurements: &[], sampler: self.sampler, progress: &|_, _| {} };
+        column_lines::complete(&task, &nothing, &mut estimate);
+        Ok(estimate)
     }
 }
 

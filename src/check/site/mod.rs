@@ -1,7 +1,7 @@
 //! The `site` block: shaking that is known from a ShakeMap or from stated spectral values.
 
 mod shakemap;
-mod structure;
+mod strength;
 
 use super::building::BUILDING;
 use super::estimators::ESTIMATOR;
@@ -15,7 +15,7 @@ use crate::schema::{BlockKind, Dimension, Field, Fields, Kind};
 use crate::source::{Code, Diagnostic};
 use shakemap::{Grid, Reading};
 
-pub static BLOCKS: &[&BlockKind] = &[&SITE, &structure::TYPICAL_STRUCTURE];
+pub static BLOCKS: &[&BlockKind] = &[&SITE, &strength::TYPICAL_STRENGTH];
 pub const CODES: &[Code] = &[SHAKEMAP, SITE_UNUSED];
 
 const SHAKEMAP: Code = Code {
@@ -92,7 +92,7 @@ static SITE: BlockKind = BlockKind::single(
 pub fn load_library(program: &mut Program) {
     if program.written(SITE.name).next().is_some() {
         program.load_standard("site");
-        program.load_standard("typical_structures");
+        program.load_standard("typical_strengths");
     }
 }
 
@@ -105,7 +105,7 @@ pub fn shakes<T>(blocks: &Blocks, seen: &[T]) -> bool {
     has(SITE.name) && has(BUILDING.name) && !has("demands") && seen.is_empty()
 }
 
-/// A building that the site `shakes` gets the period and the strength of its system, unless it has its own.
+/// A building that the site `shakes` gets the strength of its system, unless it has its own.
 pub fn check(
     checker: &mut Checker,
     blocks: &Blocks,
@@ -119,7 +119,7 @@ pub fn check(
         false => stated(checker, fields, position?),
     }?;
     if shakes(blocks, seen) {
-        structure::complete(checker, blocks, building?);
+        strength::complete(checker, blocks, building?);
         site.motions = Some(motions(checker, blocks, fields)?);
     } else if seen.iter().any(|(_, levels)| levels.first() != Some(&0)) {
         let message = "the building has sensors, so the site does not stand in for its base record";

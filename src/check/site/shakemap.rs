@@ -15,11 +15,14 @@ const REMEDY: &str =
 /// No grid's logarithmic error is larger.
 const MAX_DISPERSION: f64 = 3.0;
 
+/// A name in capitals, and a unit.
+type Column = (String, String);
+
 pub struct Grid<'t> {
     /// With no values yet.
     heading: Reading,
-    /// Each column's name in capitals, and its unit, by its index from 0.
-    columns: BTreeMap<usize, (String, String)>,
+    /// By their indices from 0.
+    columns: BTreeMap<usize, Column>,
     /// Degrees. The eastern edge is the larger, also across the date line.
     south_north: [f64; 2],
     west_east: [f64; 2],
@@ -141,7 +144,7 @@ impl<'t> Grid<'t> {
         Ok(reading)
     }
 
-    fn point(&self, row: usize, column: usize) -> Result<Vec<(&(String, String), f64)>, Failure> {
+    fn point(&self, row: usize, column: usize) -> Result<Vec<(&Column, f64)>, Failure> {
         let index = row * self.counts[1] + column;
         let refuse = |why: &str| {
             let line = excerpt(self.lines[index].trim());
@@ -152,8 +155,7 @@ impl<'t> Grid<'t> {
         };
         let cells: Vec<&str> = self.lines[index].split_whitespace().collect();
         let value = |(&at, name)| Some((name, str::parse::<f64>(cells.get(at).copied()?).ok()?));
-        let values: Option<Vec<(&(String, String), f64)>> =
-            self.columns.iter().map(value).collect();
+        let values: Option<Vec<(&Column, f64)>> = self.columns.iter().map(value).collect();
         let values = values.filter(|it| it.len() == cells.len());
         let values = values.ok_or_else(|| refuse("does not have a number for each field"))?;
         let axes = [

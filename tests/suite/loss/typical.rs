@@ -215,3 +215,10 @@ fn every_typical_component_has_a_price_and_a_recovery() {
         assert!(number(&report, "/recovery/functional_days/p50") > 30.0, "{occupancy}");
     }
 }
+
+#[test]
+fn an_isolation_layer_holds_nothing() {
+    let report = run(&TOWER.replace("year = 1980", "year = 1980, isolation = 1"));
+    assert!(report["loss"]["locations"].as_array().unwrap().iter().all(|it| it["story"] != 1));
+    assert_close(quantity(&report, "services"), 0.479, 1e-9);
+}

@@ -11,6 +11,9 @@ use crate::schema::units::DAY;
 use crate::schema::{Dimension, Unit};
 use crate::source::Place;
 
+/// With the place of the catalog that names it.
+type Currency = (&'static str, Place);
+
 pub struct Repairs {
     sheets: Vec<Sheet>,
     pub catalog: String,
@@ -41,7 +44,7 @@ impl Repairs {
     }
 
     /// Gives an assembly its `per` and a repair for each damage state. Returns their currency, if they have one.
-    pub fn price(&self, assembly: &mut Assembly) -> Result<Option<(&'static str, Place)>, Fault> {
+    pub fn price(&self, assembly: &mut Assembly) -> Result<Option<Currency>, Fault> {
         // Hazus prices a system, such as STR, by the building's occupancy.
         let system = assembly.name.split('.').next().unwrap_or("").to_owned();
         let id = self
@@ -70,7 +73,7 @@ impl Repairs {
     }
 
     /// The currency of a row of costs, unless they are shares, and the factor on its figures.
-    pub fn money(&self, cost: &Record) -> Result<(Option<(&'static str, Place)>, f64), Fault> {
+    pub fn money(&self, cost: &Record) -> Result<(Option<Currency>, f64), Fault> {
         Ok(match currency(cost)? {
             Some(own) => (Some((self.currency.unwrap_or(own), self.place)), self.factor),
             None => (None, 1.0),

@@ -37,7 +37,7 @@ struct Writer<'w, 'c, 'a> {
     facts: Fields,
     /// Those of the `typical` block.
     wishes: Fields,
-    /// The stories that are in use, from 1, each with its height in m.
+    /// The stories that are no isolation layer, from 1, each with its height in m.
     stories: Vec<(usize, f64)>,
     /// The story above the top one.
     roof: usize,
@@ -103,6 +103,7 @@ impl<'w, 'c, 'a> Writer<'w, 'c, 'a> {
         let occupancy = facts.fields.choice("occupancy")?;
         let costs =
             builder.library(&TYPICAL_COSTS).into_iter().find(|it| it.name.text == occupancy)?;
+        let isolated = building.x.isolated();
         let mut taken: Vec<String> = blocks.of(&INVENTORY).map(|it| it.name.text.clone()).collect();
         taken.extend(builder.named_parts().into_iter().map(|name| name.text));
         Some(Self {
@@ -111,7 +112,10 @@ impl<'w, 'c, 'a> Writer<'w, 'c, 'a> {
             name: facts.name,
             facts: facts.fields,
             wishes,
-            stories: (1..).zip(facts.heights).collect(),
+            stories: (1..)
+                .zip(facts.heights)
+                .filter(|(story, _)| !isolated.contains(&(story - 1)))
+                .collect(),
             roof: building.stories() + 1,
             plan: facts.plan?,
             costs: costs.fields,
