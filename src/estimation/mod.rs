@@ -18,6 +18,7 @@ mod periods;
 mod prior;
 mod problem;
 mod property;
+pub mod site;
 mod spline;
 
 use estimate::StoryPeaks;

@@ -6,6 +6,7 @@ mod calculus;
 pub mod coverage;
 mod energy;
 mod fourier;
+mod matching;
 mod oscillator;
 mod resample;
 mod spectrum;
@@ -17,6 +18,7 @@ pub use calculus::differentiate_twice;
 pub use calculus::integrate;
 pub use energy::{energy_window, index_of_share, strong_motion};
 pub use fourier::{Complex, Fft};
+pub use matching::{Target, match_spectrum};
 pub use oscillator::OscillatorStep;
 pub use resample::{resample, resample_from};
 pub use spectrum::response_spectrum;
@@ -27,6 +29,16 @@ pub const GRAVITY: f64 = 9.80665;
 /// The largest absolute sample.
 pub fn peak(samples: &[f64]) -> f64 {
     samples.iter().fold(0.0, |largest, sample| sample.abs().max(largest))
+}
+
+/// Straight between points in rising order, and level beyond them.
+pub fn interpolate(points: &[(f64, f64)], at: f64) -> f64 {
+    let next = points.partition_point(|point| point.0 < at);
+    match (next.checked_sub(1).map(|previous| points[previous]), points.get(next)) {
+        (Some(low), Some(high)) => low.1 + (high.1 - low.1) * (at - low.0) / (high.0 - low.0),
+        (Some(end), None) | (None, Some(&end)) => end.1,
+        (None, None) => 1.0,
+    }
 }
 
 /// The root mean square; 0 for no samples.
