@@ -52,4 +52,3 @@ pub mod internals {
     pub use crate::signal::peak;
     pub use crate::source::text::Table;
 }
-mod knob;

@@ -105,7 +105,7 @@ terms! {
     HeightPower "story_height_power" Kind::not_negative(Dimension::NONE), "1",
         "With no stated profile, a story is softer by this power of its height.";
     SoftChance "soft_story_chance" Kind::FRACTION, "50%",
-        "With no stated profile, the chance that the first story is soft, or in an infilled frame open.";
+        "With no stated profile, the chance that the first story is soft, or in an infilled frame open. It is less in a building of under six stories.";
     OtherSystemChance "other_system_chance" Kind::FRACTION, "15%",
         "With no stated profile, the chance that a frame acts as a wall, or a wall as a frame.";
     WeakChance "weak_story_chance" Kind::FRACTION, "20%",
@@ -118,6 +118,12 @@ terms! {
         "The distance from the centre of the plan to each side's centre of stiffness, over that from there to the edge.";
     LineDifference "line_difference" Kind::FRACTION, "0.7",
         "How far each side's strength, profile and bending differ from the building's, over their spreads.";
+    ReadingShare "reading_share" NUMBER, "0.25",
+        "How much the records count, from 1 for a building whose models are close to it.";
+    DriftError "drift_error" Kind::FRACTION, "0.11",
+        "The logarithmic error of a story between sensors, for the ways in which stories differ that nothing tells.";
+    PinnedFirstStory "pinned_first_story" NUMBER, "0.6",
+        "A factor on a soft first story's stiffness, beside that for its height.";
 }
 
 /// An argument that is given holds whatever the building states.
@@ -127,7 +133,10 @@ pub fn check(checker: &mut Checker, arguments: &Fields) -> Option<Vec<TermPrior>
             let mut library =
                 |name: &str| Some(marginal(term, &checker.library_value(name, field.kind)?));
             let systems = SYSTEMS.iter().map(|&system| (Fact::System(system), system));
-            let facts = FACTS.into_iter().chain(systems).chain([(Fact::Old, "old")]);
+            let facts = FACTS
+                .into_iter()
+                .chain(systems)
+                .chain([(Fact::AnySystem, "system"), (Fact::Old, "old")]);
             let given = |(fact, name): (Fact, &str)| {
                 Some((fact, library(&format!("{}_given_{name}", field.name))?))
             };

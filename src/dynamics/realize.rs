@@ -3,7 +3,7 @@
 use super::frame::FrameModel;
 use super::statics::sums_from_top;
 use super::{Column, Elements, Law, Model, Request, Response, Shaking, ensemble, isolation};
-use crate::ir::building::{DeclaredElements, Structure};
+use crate::ir::building::{DeclaredElements, Structure, UnsizedDampers};
 use crate::outcome::Failure;
 use crate::probability::{Uncertain, Variable};
 use crate::signal::GRAVITY;
@@ -68,16 +68,23 @@ impl Structure {
     /// Adds the dampers, the bearings and the P-delta effect, whose sizes may follow from the bare model.
     pub fn equip(&self, model: &mut Model, scores: &dyn Fn(&Variable) -> f64) {
         let value = |uncertain: &Uncertain| uncertain.evaluate(scores);
-        for dampers in &self.dampers {
-            let mut dampers = dampers.realize(value);
-            if let Some(wanted) = &self.added_damping {
-                let dashpots = &mut dampers.parameters[0];
-                dashpots.iter_mut().zip(&model.stiffness).for_each(|(share, k)| *share *= k);
-                let found = model.approximate_first_mode().damping_ratio(&model.mass, dashpots);
-                let factor = value(wanted) / found;
-                dashpots.iter_mut().for_each(|dashpot| *dashpot *= factor);
+        model.dampers.extend(self.dampers.iter().map(|dampers| dampers.realize(value)));
+        if let Some(UnsizedDampers { stories, added_damping, friction }) = &self.unsized_dampers {
+            let mut shares = vec![0.0; model.stories()];
+            stories.iter().for_each(|&story| shares[story] = model.stiffness[story]);
+            let scaled =
+                |factor: f64| shares.iter().map(|share| share * factor).collect::<Vec<_>>();
+            let of_shares = model.approximate_first_mode().damping_ratio(&model.mass, &shares);
+            let dashpots = scaled(value(added_damping) / of_shares);
+            model.dampers.push(Elements { law: Law::Viscous, parameters: vec![dashpots] });
+            if let Some([stiffness, slip]) = friction {
+                let (stiffness, slip) = (scaled(value(stiffness)), value(slip));
+                let strength =
+                    stiffness.iter().zip(&model.heights).map(|(k, h)| k * h * slip).collect();
+                model
+                    .dampers
+                    .push(Elements { law: Law::Yielding, parameters: vec![strength, stiffness] });
             }
-            model.dampers.push(dampers);
         }
         if let Some(isolation) = &self.isolation {
             model.isolate(&isolation.bearings.map(value));

@@ -40,11 +40,16 @@ impl Property {
         let (law, is_frame) = (structure.springs.law(), structure.frame.is_some());
         let is_soil_damped =
             structure.foundation.as_ref().is_some_and(|soil| soil.damping.median() > 0.0);
+        let (laws, unsized_dampers) =
+            (structure.dampers.iter().map(|it| it.law()), structure.unsized_dampers.as_ref());
+        let is_viscous = laws.clone().any(|it| it == Law::Viscous) || unsized_dampers.is_some();
+        let is_nonlinear = laws.clone().any(|it| it != Law::Viscous)
+            || unsized_dampers.is_some_and(|it| it.friction.is_some());
         let declared = [
             (Self::Spring, structure.declared.spring && !is_frame && law != Law::Linear),
             (Self::Dashpots, law.has_dashpot()),
-            (Self::Dampers, structure.dampers.iter().any(|it| it.law() == Law::Viscous)),
-            (Self::NonlinearDampers, structure.dampers.iter().any(|it| it.law() != Law::Viscous)),
+            (Self::Dampers, is_viscous),
+            (Self::NonlinearDampers, is_nonlinear),
             (Self::Isolation, structure.isolation.is_some()),
             (Self::PDelta, structure.p_delta),
             (Self::Eccentricity, structure.eccentricity.is_some()),
@@ -62,7 +67,7 @@ impl Property {
             Self::Spring => "the law of the `spring`",
             Self::Dashpots => "the dashpots of the `spring`",
             Self::Dampers => "the `damper`",
-            Self::NonlinearDampers => "the law of the `damper`",
+            Self::NonlinearDampers => "the nonlinear law of the dampers",
             Self::Isolation => "the yielding of the bearings",
             Self::PDelta => "the `p_delta` effect",
             Self::Eccentricity => "the twist from the `eccentricity`",

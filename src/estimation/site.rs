@@ -165,6 +165,7 @@ impl<'a> Shakings<'a> {
                 "{count} models of the building were run under {motions} synthetic motions that match the site's spectrum."
             )),
             effective_samples: Some(motions as f64),
+            isolated: structure.isolated(),
             samples,
             draws,
             ..Estimate::default()

@@ -12,7 +12,7 @@ pub mod soil;
 pub mod study;
 pub mod watch;
 
-pub use names::Names;
+pub use names::{Names, offset_words};
 
 use crate::outcome::Warning;
 use crate::probability::Sampler;

@@ -83,3 +83,8 @@ mod tests {
         assert_eq!(found, [north, north, east, "northeast-southwest", "northwest-southeast"]);
     }
 }
+
+/// An offset in plan, such as "+18 m".
+pub fn offset_words(offset: f64) -> String {
+    format!("{:+} m", crate::digits::rounded(offset, 4))
+}

@@ -45,6 +45,9 @@ pub enum Term {
     LineStiffness,
     LineReach,
     LineDifference,
+    ReadingShare,
+    DriftError,
+    PinnedFirstStory,
 }
 
 /// Something that a building may state, and that changes a prior.
@@ -60,6 +63,8 @@ pub enum Fact {
     Spring,
     /// The `system` of this name.
     System(&'static str),
+    /// Any `system`.
+    AnySystem,
     /// A `year` before codes asked for ductile details.
     Old,
 }

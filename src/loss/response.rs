@@ -1,7 +1,7 @@
 //! Reads the demands out of an estimator's samples.
 
-use crate::estimation::{Estimate, Sample};
-use crate::ir::loss::{Channel, Measure};
+use crate::estimation::{Estimate, LinePeaks, Sample};
+use crate::ir::loss::{Channel, Line, Measure};
 
 /// The estimated response; empty where the demands are given.
 #[derive(Debug, Clone, Copy, Default)]
@@ -30,8 +30,12 @@ pub fn channel_value(sample: &Sample, channel: &Channel, height: f64) -> Option<
     let at =
         |values: &[f64], first: usize| values.get(channel.location.checked_sub(first)?).copied();
     match channel.measure {
-        Measure::Drift => at(&sample.drift, 1),
-        Measure::ResidualDrift => at(&sample.residual_drift, 1),
+        Measure::Drift => {
+            on_line(sample, channel.line, |line| at(line.map_or(&sample.drift, |it| &it.drift), 1))
+        }
+        Measure::ResidualDrift => on_line(sample, channel.line, |line| {
+            at(line.map_or(&sample.residual_drift, |it| &it.residual_drift), 1)
+        }),
         Measure::Acceleration => at(&sample.acceleration, 0),
         Measure::Velocity => at(&sample.velocity, 0),
         Measure::RoofDrift => sample.displacement.last().map(|roof| roof / height),
@@ -40,6 +44,48 @@ pub fn channel_value(sample: &Sample, channel: &Channel, height: f64) -> Option<
         Measure::ShearRatio => at(&sample.shear_ratio, 0),
         Measure::Other(_) => None,
     }
+}
+
+/// `peak` gives that of a column line, or of the centre for `None`.
+///
+/// A peak is convex across the plan, so a straight line between two that are known errs on the safe side.
+fn on_line(
+    sample: &Sample,
+    line: Line,
+    peak: impl Fn(Option<&LinePeaks>) -> Option<f64>,
+) -> Option<f64> {
+    let centre = (0.0, peak(None)?);
+    let known = || {
+        sample
+            .lines
+            .iter()
+            .filter_map(|line| Some((line.offset, peak(Some(line))?)))
+            .chain([centre])
+    };
+    let by_offset = |left: &(f64, f64), right: &(f64, f64)| left.0.total_cmp(&right.0);
+    let (first, last) = (known().min_by(by_offset)?, known().max_by(by_offset)?);
+    Some(match line {
+        Line::Centre => centre.1,
+        Line::Worst => known().map(|(_, peak)| peak).fold(0.0, f64::max),
+        // Simpson's rule.
+        Line::Spread => {
+            ((first.1 * first.1 + 4.0 * centre.1 * centre.1 + last.1 * last.1) / 6.0).sqrt()
+        }
+        Line::At(millimetres) => {
+            let offset = 1e-3 * millimetres as f64;
+            let left = known().filter(|it| it.0 <= offset).max_by(by_offset);
+            let right = known().filter(|it| it.0 >= offset).min_by(by_offset);
+            let along = |from: (f64, f64), to: (f64, f64)| match to.0 - from.0 {
+                0.0 => from.1,
+                run => from.1 + (to.1 - from.1) * (offset - from.0) / run,
+            };
+            match left.zip(right) {
+                Some((left, right)) => along(left, right),
+                // Beyond the lines it grows on, or else stays as it is.
+                None => left.or(right).map(|outer| along(centre, outer).max(outer.1))?,
+            }
+        }
+    })
 }
 
 /// The peak reached by a checkpoint, as a share of the final one.

@@ -15,6 +15,8 @@ pub struct Member<'a> {
     pub name: &'a str,
     /// m, upward from any datum.
     pub height: f64,
+    /// Whether bearings lie between it and the ground.
+    pub is_isolated: bool,
     pub record: &'a Recording,
     pub withheld: bool,
     pub trusted: bool,

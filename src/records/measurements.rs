@@ -3,8 +3,11 @@
 use super::diaphragm::{Diaphragm, combine};
 use super::{Channel, Motion, Observations};
 use crate::ir::Direction;
-use crate::signal::{add_scaled, dot};
+use crate::signal::{add_scaled, difference, dot, peak};
 use std::sync::Arc;
+
+/// The most that sensors at the base differ by its twist, as a share of the largest displacement over the base.
+const MAX_BASE_TWIST: f64 = 0.1;
 
 #[derive(Debug, Clone)]
 pub struct Measurement {
@@ -49,7 +52,11 @@ impl Measurements {
                     let at = |offset: f64| {
                         let mut weights = centre.clone();
                         add_scaled(&mut weights, offset, &rotation);
-                        Measurement { channel: weighted(floor, &weights), offset: Some(offset) }
+                        let mut channel = weighted(floor, &weights);
+                        let own = floor.iter().filter(|sensor| sensor.offset == Some(offset));
+                        own.take(1)
+                            .for_each(|sensor| channel.name.clone_from(&sensor.channel.name));
+                        Measurement { channel, offset: Some(offset) }
                     };
                     [known().fold(f64::MAX, f64::min), known().fold(f64::MIN, f64::max)]
                         .map(at)
@@ -66,17 +73,44 @@ impl Measurements {
 
     /// One motion for each level, at the centre of its floor, which is taken to be rigid in plan.
     pub fn at_centres(&self) -> Observations {
-        Observations {
-            step: self.step,
-            band: self.band,
-            channels: self.floors().map(centre).collect(),
+        let mut channels: Vec<Channel> = self.floors().map(centre).collect();
+        if let Some(bases @ [first, _, ..]) = self.floors().next()
+            && first.channel.level == 0
+            && let Some(weights) = sound_base(bases, &self.sensors[bases.len()..])
+        {
+            channels[0] = weighted(bases, &weights);
         }
+        Observations { step: self.step, band: self.band, channels }
     }
 }
 
 fn centre(floor: &[Measurement]) -> Channel {
     let offsets: Vec<Option<f64>> = floor.iter().map(|sensor| sensor.offset).collect();
     weighted(floor, &Diaphragm::new(&offsets).centre)
+}
+
+/// The weights on several sensors at the base whose mean the `upper` ones follow best; `None` where they agree.
+///
+/// The ground twists little, so a large difference between their displacements is integrated noise in one of them.
+fn sound_base(bases: &[Measurement], upper: &[Measurement]) -> Option<Vec<f64>> {
+    let moved = |sensor: &'_ Measurement| sensor.channel.motion.displacement.clone();
+    let (mut mean, mut weights, mut differ) = (moved(&bases[0]), vec![1.0], false);
+    for next in &bases[1..] {
+        let apart = difference(&moved(next), &mean);
+        let relative: Vec<Vec<f64>> =
+            upper.iter().map(|it| difference(&moved(it), &mean)).collect();
+        differ |=
+            peak(&apart) > MAX_BASE_TWIST * relative.iter().map(|it| peak(it)).reduce(f64::max)?;
+        let slopes = relative.iter().map(|relative| dot(relative, &apart) / dot(&apart, &apart));
+        let share = Some(slopes.sum::<f64>() / upper.len() as f64)
+            .filter(|it| it.is_finite())
+            .unwrap_or(0.5)
+            .clamp(0.0, 1.0);
+        add_scaled(&mut mean, share, &apart);
+        weights.iter_mut().for_each(|weight| *weight *= 1.0 - share);
+        weights.push(share);
+    }
+    differ.then_some(weights)
 }
 
 fn weighted(floor: &[Measurement], weights: &[f64]) -> Channel {

@@ -5,9 +5,9 @@ use super::estimates::ResponseReport;
 use super::loss::{Driver, Location, Loss};
 use super::placard::StoryDamage;
 use super::words::{
-    NEGLIGIBLE, capital, chance, count, listed, money, percent, significant, spaced,
+    NEGLIGIBLE, capital, centimetres, chance, count, listed, money, percent, significant, spaced,
 };
-use crate::ir::{Direction, Names};
+use crate::ir::{Direction, Names, offset_words};
 use crate::outcome::Warning;
 use crate::probability::Summary;
 
@@ -28,6 +28,15 @@ pub const SIMULATED: &str = "simulated";
 
 /// Drifts within this share of each other do not single out a story.
 const TIE: f64 = 0.002;
+
+/// An edge that drifts this share of what the other does is not told from it.
+const EITHER_EDGE: f64 = 0.9;
+
+/// A kind of building that is less likely than this is not named.
+const MIN_ALTERNATIVE: f64 = 0.2;
+
+/// A story that is less likely than this to be the worst is not named as such.
+const MIN_SINGLED_OUT: f64 = 0.3;
 
 const MAX_NAMED: usize = 3;
 
@@ -53,6 +62,7 @@ impl Answer {
                 .into_iter()
                 .flat_map(|loss| likeliest_damage(loss, &report.names()))
                 .chain(worst_story(report))
+                .chain(bearings(report))
                 .chain(loss.and_then(next_inspection))
                 .collect(),
             cost: loss.map_or(Vec::new(), |loss| cost(report, loss)),
@@ -83,19 +93,38 @@ fn worst_story(report: &Report) -> Option<String> {
     let (_, estimate) = report.leading()?;
     let stories = estimate.directions().flat_map(|(direction, response)| {
         response
-            .drift
-            .iter()
-            .enumerate()
-            .map(move |(index, drift)| (direction, response, index, drift))
+            .stories()
+            .map(move |index| (direction, response, index, response.largest_drift(index)))
     });
-    let (direction, response, index, drift) =
-        stories.max_by(|left, right| left.3.p50.total_cmp(&right.3.p50))?;
-    let is_as_large = |other: &&Summary| other.p50 >= drift.p50 * (1.0 - TIE);
-    if let alike @ 2.. = response.drift.iter().filter(is_as_large).count() {
+    let (direction, response, index, (drift, offset)) =
+        stories.max_by(|left, right| left.3.0.p50.total_cmp(&right.3.0.p50))?;
+    let is_as_large =
+        |&story: &usize| response.largest_drift(story).0.p50 >= drift.p50 * (1.0 - TIE);
+    // Where the twist is not measured, either edge may be the one.
+    let is_opposite = |line: &&super::estimates::ColumnLineReport| Some(-line.offset) == offset;
+    let opposite =
+        response.column_lines.iter().find(is_opposite).and_then(|line| line.drift.get(index));
+    let line = match offset {
+        Some(_) if opposite.is_some_and(|it| it.p50 > EITHER_EDGE * drift.p50) => {
+            " at its edges".into()
+        }
+        Some(offset) => format!(" on the line at {}", offset_words(offset)),
+        None => String::new(),
+    };
+    if let alike @ 2.. = response.stories().filter(is_as_large).count() {
         return Some(format!(
             "{alike} stories share the largest drift, {}{}.",
             percent(drift.p50),
             along(report, direction)
+        ));
+    }
+    if response.worst_story.get(index).is_some_and(|&it| drift.std > 0.0 && it < MIN_SINGLED_OUT)
+        || report.warnings.iter().any(|warning| warning.code == "unresolved")
+            && response.identified.is_some()
+    {
+        let (size, along) = (percent(drift.p50), along(report, direction));
+        return Some(format!(
+            "The largest drift is about {size}{along}{line}; the sensors do not tell in which story."
         ));
     }
     let sureness = match response
@@ -107,9 +136,35 @@ fn worst_story(report: &Report) -> Option<String> {
         None => String::new(),
     };
     Some(format!(
-        "{} drifted most, by {}{}{sureness}.",
+        "{} drifted most, by {}{}{line}{sureness}.",
         capital(&report.names().story(index + 1)),
         percent(drift.p50),
+        along(report, direction)
+    ))
+}
+
+fn bearings(report: &Report) -> Option<String> {
+    let (heights, (_, estimate)) = (&report.building.as_ref()?.heights, report.leading()?);
+    let layers = estimate.directions().flat_map(|(direction, response)| {
+        let known = response
+            .isolation
+            .iter()
+            .filter(|&&story| (1..=response.drift.len().min(heights.len())).contains(&story));
+        known.map(move |story| (direction, response.largest_drift(story - 1).0, heights[story - 1]))
+    });
+    let (direction, drift, height) =
+        layers.max_by(|left, right| left.1.p50.total_cmp(&right.1.p50))?;
+    let range = match drift.std > 0.0 {
+        true => format!(
+            "; 90% likely {} to {}",
+            significant(100.0 * drift.p05 * height, 2),
+            centimetres(drift.p95 * height)
+        ),
+        false => String::new(),
+    };
+    Some(format!(
+        "The bearings moved {}{}{range}.",
+        centimetres(drift.p50 * height),
         along(report, direction)
     ))
 }
@@ -325,7 +380,8 @@ fn trust(report: &Report) -> Vec<String> {
         sentences.push(format!("{} in each direction.", count(site.motions, "motion")));
     } else if let Some((name, estimate)) = report.leading() {
         for (direction, response) in estimate.directions() {
-            let checks = [against_truth(report, name, direction), against_withheld(response)];
+            let unseen = against_withheld(response).or_else(|| against_others(response));
+            let checks = [against_truth(report, name, direction), unseen, alternatives(response)];
             sentences.push(basis(report, &estimate.method, direction, response));
             sentences.extend(checks.into_iter().flatten());
         }
@@ -408,6 +464,26 @@ fn against_withheld(response: &ResponseReport) -> Option<String> {
         count(checks.len(), "peak"),
         100.0 * worst
     ))
+}
+
+fn against_others(response: &ResponseReport) -> Option<String> {
+    let off = |it: &crate::estimation::Prediction| (it.predicted / it.measured - 1.0).abs();
+    let worst = response.self_check.iter().map(off).max_by(f64::total_cmp)?;
+    Some(format!("Each sensor's peak from the others: at most {:.0}% off.", 100.0 * worst))
+}
+
+/// Said only where no kind of building stands out.
+fn alternatives(response: &ResponseReport) -> Option<String> {
+    let mut kinds: indexmap::IndexMap<&str, f64> = Default::default();
+    for explanation in &response.explanations {
+        let kind = explanation.name.split(',').next().unwrap_or_default();
+        *kinds.entry(kind).or_default() += explanation.probability;
+    }
+    kinds.retain(|_, probability| *probability >= MIN_ALTERNATIVE);
+    let named = kinds
+        .iter()
+        .map(|(kind, probability)| format!("{} ({})", spaced(kind), chance(*probability)));
+    (kinds.len() > 1).then(|| format!("The records allow: {}.", listed(named)))
 }
 
 fn sampling_error(loss: &Loss, cost: Option<Summary>) -> Option<String> {

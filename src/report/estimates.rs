@@ -114,6 +114,23 @@ impl EstimateReport {
 }
 
 impl ResponseReport {
+    /// The drift of the story with this index from 0 on the line where it is largest, and that line's offset.
+    pub fn largest_drift(&self, story: usize) -> (&Summary, Option<f64>) {
+        let lines = self
+            .column_lines
+            .iter()
+            .filter_map(|line| Some((line.drift.get(story)?, Some(line.offset))));
+        lines.fold(
+            (&self.drift[story], None),
+            |best, line| if line.0.p50 > best.0.p50 { line } else { best },
+        )
+    }
+
+    /// The indices from 0 of the stories that are no isolation layer.
+    pub fn stories(&self) -> impl Iterator<Item = usize> {
+        (0..self.drift.len()).filter(|story| !self.isolation.contains(&(story + 1)))
+    }
+
     /// Every comparison with a sensor that the method did not see: the kind of test, the sensor and the quantity.
     pub fn checks(&self) -> Vec<(&'static str, &SensorCheck, String, &Check)> {
         let mut checks = Vec::new();

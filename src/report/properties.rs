@@ -2,9 +2,11 @@
 
 use super::Report;
 use super::answer::along;
+use super::estimates::ResponseReport;
 use super::identification::Identified;
 use super::soil::{SoilMethod, SoilReport, SoilResponse};
-use super::words::{Shown, chance, percent, significant};
+use super::words::{Shown, chance, listed, percent, significant};
+use crate::estimation::Periods;
 use crate::ir::Direction;
 
 /// A smaller loss of stiffness is within what the methods can tell from none.
@@ -12,14 +14,19 @@ const NOTABLE_LOSS: f64 = 0.1;
 
 pub fn sentences(report: &Report) -> Vec<String> {
     let mut sentences = Vec::new();
-    // Beside a cost, the declared periods are not worth a line of the screen.
-    if let Some(building) = report.building.as_ref().filter(|_| report.loss.loss.is_none()) {
+    // Beside a cost, the periods are not worth a line of the screen.
+    let (fitted, is_shown) = (fitted_periods(report), report.loss.loss.is_none());
+    let is_guess = report.defaults.iter().any(|taken| taken.field.ends_with(".period"));
+    if let Some(building) =
+        report.building.as_ref().filter(|_| is_shown && (fitted.is_empty() || !is_guess))
+    {
+        let how = if is_guess { "guessed from the height" } else { "declared" };
         let along_y = building.periods_y.as_ref().map_or(String::new(), |periods| {
             format!(" along x; {} s along y", first_three(periods))
         });
-        sentences
-            .push(format!("Periods as declared: {} s{along_y}.", first_three(&building.periods)));
+        sentences.push(format!("Periods as {how}: {} s{along_y}.", first_three(&building.periods)));
     }
+    sentences.extend(fitted.into_iter().filter(|_| is_shown));
     for direction in Direction::BOTH {
         let recorded = report
             .identified()
@@ -46,6 +53,23 @@ pub fn sentences(report: &Report) -> Vec<String> {
         );
     }
     sentences
+}
+
+/// One sentence for each direction in which the first estimator shows any.
+pub fn fitted_periods(report: &Report) -> Vec<String> {
+    let responses = report.leading().into_iter().flat_map(|(_, estimate)| estimate.directions());
+    let sentence = |(direction, response): (Direction, &ResponseReport)| {
+        let Periods { before, during, after } = response.periods?;
+        let times = [(before, "before"), (during, "during"), (after, "after")].into_iter();
+        let known = times
+            .filter_map(|(period, time)| Some(format!("{} s {time}", significant(period?, 2))));
+        Some(format!(
+            "First period{}: {} the strongest shaking.",
+            along(report, direction),
+            listed(known)
+        ))
+    };
+    responses.filter_map(sentence).collect()
 }
 
 fn first_three(values: &[f64]) -> String {

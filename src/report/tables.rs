@@ -76,6 +76,40 @@ fn response(report: &Report) -> Option<Attachment> {
     )
 }
 
+fn column_lines(report: &Report) -> Option<Attachment> {
+    let (mut rows, names) = (Vec::new(), report.names());
+    for (name, estimate) in &report.estimates {
+        for (direction, response) in estimate.directions() {
+            for line in &response.column_lines {
+                for (quantity, summaries) in
+                    [("drift", &line.drift), ("residual_drift", &line.residual_drift)]
+                {
+                    rows.extend(summaries.iter().zip(1..).map(|(summary, story): (_, usize)| {
+                        let cells = vec![
+                            name.into(),
+                            direction.name().into(),
+                            line.offset.into(),
+                            quantity.into(),
+                            story.into(),
+                        ];
+                        with_names(
+                            with_statistics(cells, summary),
+                            &names,
+                            story,
+                            Some(direction.name()),
+                        )
+                    }));
+                }
+            }
+        }
+    }
+    table(
+        "column_lines.csv",
+        &format!("estimator,direction,offset,quantity,story,{STATISTICS},floor,compass"),
+        rows,
+    )
+}
+
 fn withheld(report: &Report) -> Option<Attachment> {
     let mut rows = Vec::new();
     for (name, estimate) in &report.estimates {
@@ -217,8 +251,12 @@ pub fn tables(report: &Report) -> Vec<Attachment> {
         .iter()
         .flat_map(|building| building.periods.iter().enumerate())
         .map(|(index, period)| vec![(index + 1).into(), (*period).into()]);
-    let general =
-        [table("periods.csv", "mode,period", periods), response(report), withheld(report)];
+    let general = [
+        table("periods.csv", "mode,period", periods),
+        response(report),
+        column_lines(report),
+        withheld(report),
+    ];
     general.into_iter().chain(loss(report)).chain(recovery(report)).flatten().collect()
 }
 

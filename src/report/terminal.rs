@@ -101,8 +101,10 @@ pub fn summary(report: &Report, colour: bool) -> String {
 /// The stories that drifted most, top first, with the truth and the other estimators beside them.
 fn drift_table(report: &Report, direction: Direction, response: &ResponseReport) -> Vec<String> {
     let directions = report.leading().map_or(1, |(_, estimate)| estimate.directions().count());
-    let mut stories: Vec<usize> = (0..response.drift.len()).collect();
-    stories.sort_by(|left, right| response.drift[*right].p50.total_cmp(&response.drift[*left].p50));
+    let (mut stories, all): (Vec<usize>, _) =
+        (response.stories().collect(), response.stories().count());
+    let largest = |story: usize| response.largest_drift(story).0.p50;
+    stories.sort_by(|left, right| largest(*right).total_cmp(&largest(*left)));
     stories.truncate(MAX_STORIES / directions);
     stories.sort_by(|left, right| right.cmp(left));
 
@@ -113,7 +115,7 @@ fn drift_table(report: &Report, direction: Direction, response: &ResponseReport)
             .collect::<Vec<_>>()
     };
     let names = report.names();
-    let which = match (stories.len() < response.drift.len(), names.floors.is_empty()) {
+    let which = match (stories.len() < all, names.floors.is_empty()) {
         (true, true) => "worst stories",
         (true, false) => "worst floors",
         (false, true) => "story",
@@ -129,6 +131,9 @@ fn drift_table(report: &Report, direction: Direction, response: &ResponseReport)
         columns.push(column("90% interval", &|story| {
             Shown::PERCENT.range(&response.drift[story]) + "%"
         }));
+    }
+    if !response.column_lines.is_empty() {
+        columns.push(column("worst line", &|story| percent(largest(story))));
     }
     columns.extend(report.truth(direction).map(|truth| {
         column("truth", &|story| {

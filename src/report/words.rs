@@ -33,6 +33,11 @@ pub fn spaced(name: &str) -> String {
     name.replace('_', " ")
 }
 
+/// A length in m, to two digits.
+pub fn centimetres(length: f64) -> String {
+    format!("{} cm", significant(100.0 * length, 2))
+}
+
 /// The text as it begins a sentence.
 pub fn capital(text: &str) -> String {
     let mut letters = text.chars();

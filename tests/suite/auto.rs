@@ -259,3 +259,79 @@ fn the_roof_alone_shows_the_failed_ground_story_of_imperial_county() {
     assert_eq!(covered(&report, "drift", &[0.02]), 1);
     assert!(error(&report, &[0.02]) < 0.45);
 }
+
+#[test]
+fn a_tower_of_forty_stories_is_followed_on_a_record_that_starts_and_ends_in_motion() {
+    // Its first period is 6 s. The record starts on a trigger at 1.5 s, and ends 8 s after the ground is still.
+    let mut truth = shake(&[7.3e7; 40], &[1e9; 40], 1.0);
+    truth.accelerations.drain(..75);
+    let building = "period = lognormal(median = 5.5 s, beta = 0.2), system = steel_moment_frame";
+    let report = truth.run(building, &[0, 13, 27, 40]);
+    assert!(error(&report, &truth.drift) < 0.15, "{}", error(&report, &truth.drift));
+    assert!(covered(&report, "drift", &truth.drift) >= 32);
+    assert_close(number(&report, "/estimates/main/x/settings/period"), 6.0, 0.1);
+    // It is elastic, so what it still sways is no residual drift.
+    for (story, peak) in truth.drift.iter().enumerate() {
+        assert!(figure(&report, "residual_drift", story, "p50") < 0.1 * peak);
+    }
+    assert!(
+        report["warnings"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .all(|it| !it["code"].as_str().unwrap().starts_with("sensor_"))
+    );
+}
+
+#[test]
+fn the_periods_lengthen_while_a_building_yields_and_recover_after() {
+    let report = shake(&[1e8; 4], &[1e6; 4], 1.0).run(DECLARED, &[0, 2, 4]);
+    let period = |time: &str| number(&report, &format!("/estimates/main/x/periods/{time}"));
+    // A uniform chain has ω = 2 √(k / m) sin(π / (4n + 2)).
+    let elastic =
+        std::f64::consts::PI / (1e8 / MASS).sqrt() / libm::sin(std::f64::consts::PI / 18.0);
+    assert_close(period("before"), elastic, 0.08);
+    assert_close(period("after"), elastic, 0.08);
+    assert!(period("during") > 1.15 * elastic);
+}
+
+#[test]
+fn each_sensor_is_predicted_from_the_others_and_a_wrong_gain_shows() {
+    let (folder, scenario) = uniform(6, 0.5).folder(DECLARED, &[0, 2, 4, 6]);
+    let misses = |scenario: &str| -> Vec<f64> {
+        let report = folder.run(scenario).json();
+        (0..3)
+            .map(|sensor| number(&report, &format!("/estimates/main/x/self_check/{sensor}/miss")))
+            .collect()
+    };
+    assert!(misses(&scenario).iter().all(|&miss| miss < 0.1));
+    assert!(
+        misses(&scenario.replace("level = 4,", "level = 4, scale = 1.3, trusted = true,"))[1] > 0.2
+    );
+    assert!(folder.run(&scenario).text().contains("Each sensor's peak from the others"));
+}
+
+#[test]
+fn a_fit_that_fails_falls_back_on_straight_lines_and_says_so() {
+    let truth = uniform(4, 0.3);
+    let report = truth.run("period = 5 s", &[0, 4]);
+    assert!(warning(&report, "poor_fit").is_some());
+    assert_eq!(report["estimates"]["main"]["x"]["explanations"][0]["name"], "interpolation");
+    assert_eq!(covered(&report, "drift", &truth.drift), 4);
+    assert!(error(&report, &truth.drift) < 0.6);
+}
+
+#[test]
+fn the_linear_methods_warn_of_a_period_that_is_far_off() {
+    let truth = uniform(3, 0.3);
+    for method in ["kalman", "smoother", "mirc"] {
+        let warned = |period: &str| {
+            let (folder, scenario) = truth.folder(&format!("period = {period}"), &[0, 3]);
+            let report =
+                folder.run(&format!("{scenario}estimator main {{ method = {method} }}")).json();
+            warning(&report, "model_disagrees")
+                .is_some_and(|it| it.contains("the records show about 0.4"))
+        };
+        assert_eq!([warned("0.45 s"), warned("3 s")], [false, true], "{method}");
+    }
+}

@@ -215,10 +215,12 @@ fn every_method_gives_a_frames_members_their_demands() {
     }
 }
 
-/// Each case of this kind in `opensees_models.json`, with rtle's report on the same model.
+/// Each case of this kind in `tests/peers`, with rtle's report on the same model.
 fn beside_opensees(kind: &str) -> Vec<(Value, Value)> {
     let Some(root) = data("") else { return Vec::new() };
-    let text = std::fs::read_to_string(project("tests/peers/opensees_models.json")).unwrap();
+    let file = if kind == "devices" { "devices" } else { "models" };
+    let text =
+        std::fs::read_to_string(project(&format!("tests/peers/opensees_{file}.json"))).unwrap();
     let peer: Value = serde_json::from_str(&text).unwrap();
     let compare = |case: &Value| {
         let lines: Vec<&str> =
@@ -246,6 +248,13 @@ fn assert_peaks(case: &Value, report: &Value, quantity: &str, first: usize, tole
 #[test]
 fn bilinear_drifts_are_within_2_percent_of_opensees() {
     for (case, report) in beside_opensees("shear_buildings") {
+        assert_peaks(&case, &report, "drift", 0, 0.02);
+    }
+}
+
+#[test]
+fn bearings_dampers_and_p_delta_are_within_2_percent_of_opensees() {
+    for (case, report) in beside_opensees("devices") {
         assert_peaks(&case, &report, "drift", 0, 0.02);
     }
 }

@@ -59,7 +59,7 @@ fn auto_gives_up_a_softening_law_only_where_the_records_contradict_it() {
 }
 
 /// Each property by its name in the report, with the building's fields, further blocks, and two values for `VALUE`.
-const PROPERTIES: [(&str, &str, &str, [&str; 2]); 8] = [
+const PROPERTIES: [(&str, &str, &str, [&str; 2]); 12] = [
     ("spring", "spring = bilinear(strength = VALUE kN, hardening = 10%)", "", ["600", "1500"]),
     (
         "dashpots",
@@ -68,6 +68,15 @@ const PROPERTIES: [(&str, &str, &str, [&str; 2]); 8] = [
         ["0.3", "3"],
     ),
     ("dampers", "damper = viscous(coefficient = VALUE MN*s/m)", "", ["0.3", "3"]),
+    (
+        "nonlinear_dampers",
+        "damper = yielding(strength = VALUE kN, stiffness = 50 MN/m)",
+        "",
+        ["50", "300"],
+    ),
+    ("isolation", "isolation = 1, isolator = bearings(period = VALUE s)", "", ["1", "2"]),
+    ("p_delta", "p_delta = VALUE", "", ["true", "false"]),
+    ("eccentricity", "plan = [20, 20] m, eccentricity = VALUE m", "", ["1", "5"]),
     ("alpha", "alpha = VALUE", "", ["4", "20"]),
     ("modal_damping", "damping = modal(VALUE%)", "", ["2", "8"]),
     ("foundation_damping", "", "foundation { rocking = 30 GN*m, damping = VALUE% }", ["2", "20"]),

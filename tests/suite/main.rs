@@ -6,6 +6,7 @@ mod docs;
 mod dynamics;
 mod engine;
 mod identification;
+mod irregular;
 mod language;
 mod layering;
 mod library;

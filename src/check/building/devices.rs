@@ -4,7 +4,7 @@ use super::properties::Properties;
 use crate::check::codes;
 use crate::dynamics::Law;
 use crate::dynamics::laws::Parameter;
-use crate::ir::building::{Bearings, DeclaredElements, Isolation};
+use crate::ir::building::{Bearings, DeclaredElements, Isolation, UnsizedDampers};
 use crate::probability::{Operator, Uncertain};
 use crate::schema::units::GRAVITY;
 use crate::schema::{Dimension, Fields, Series};
@@ -17,8 +17,8 @@ const MIN_ISOLATED_PERIOD: f64 = 1.5;
 const MIN_PERIOD_SHIFT: f64 = 1.5;
 
 impl Properties<'_, '_> {
-    /// The dampers, and the damping ratio that is to set their size if they have none.
-    pub(super) fn dampers(&mut self) -> Option<(Vec<DeclaredElements>, Option<Uncertain>)> {
+    /// Those that are declared with their properties, or else those that are not.
+    pub(super) fn dampers(&mut self) -> Option<(Vec<DeclaredElements>, Option<UnsizedDampers>)> {
         let (fields, count) = (self.fields, self.heights.len());
         if !["damper", "dampers", "added_damping"].iter().any(|field| fields.is_given(field)) {
             return Some((Vec::new(), None));
@@ -36,15 +36,15 @@ impl Properties<'_, '_> {
             values
         };
         if !fields.is_given("damper") {
-            let ratio = match fields.is_given("added_damping") {
-                true => fields.uncertain("added_damping")?,
-                false => self.default_ratio("added_damping")?.swap_remove(0),
+            let mut default = |field: &str| Some(self.default_ratio(field)?.swap_remove(0));
+            let (added_damping, friction) = match fields.is_given("added_damping") {
+                true => (fields.uncertain("added_damping")?, None),
+                false => (
+                    default("added_damping")?,
+                    Some([default("damper_stiffness")?, default("damper_slip")?]),
+                ),
             };
-            let parameters = vec![placed(vec![1.0.into(); stories.len()])];
-            return Some((
-                vec![DeclaredElements { law: Law::Viscous.name(), parameters }],
-                Some(ratio),
-            ));
+            return Some((Vec::new(), Some(UnsizedDampers { stories, added_damping, friction })));
         }
         let (law, arguments) = fields.call("damper")?;
         let parameter = |parameter: &Parameter| {

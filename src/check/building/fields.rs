@@ -136,7 +136,7 @@ pub const PROPERTIES: [Field; 15] = [
         "dampers",
         STORIES,
         "1..9",
-        "The stories that have dampers. With no `damper`, they are viscous and sized by `added_damping`. Left out, a `damper` is in every story.",
+        "The stories that have dampers. With no `damper` or `added_damping`, their kind and size are unknown. Left out, a `damper` is in every story.",
     ),
     Field::optional(
         "added_damping",

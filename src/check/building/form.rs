@@ -73,14 +73,13 @@ impl Properties<'_, '_> {
         if ["stiffness", "profile"].iter().any(|field| self.fields.is_given(field)) {
             return Some(factors);
         }
-        let unknown_dampers = (!self.fields.is_given("damper")).then_some("dampers");
-        for field in ["basement", "podium"].into_iter().chain(unknown_dampers) {
+        for field in ["basement", "podium"] {
             let stories = self.stories(field)?;
             if !stories.is_empty() {
                 let values = self.default_ratio(&format!("{field}_stiffness"))?;
                 factors.resize(self.heights.len(), Uncertain::from(1.0));
                 for story in stories {
-                    factors[story] = factors[story].clone().times(values[story].clone());
+                    factors[story] = values[story].clone();
                 }
             }
         }

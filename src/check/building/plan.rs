@@ -1,8 +1,10 @@
 //! The building in plan: its sides, and the column lines whose drifts are wanted.
 
-use crate::check::sensors::RECORDS;
+use crate::check::sensors::{RECORDS, SENSOR};
 use crate::check::{Blocks, Checker, codes};
+use crate::ir::Direction;
 use crate::schema::Fields;
+use crate::signal::peak;
 use crate::source::Diagnostic;
 
 /// m.
@@ -22,11 +24,17 @@ pub fn sides(checker: &mut Checker, fields: &Fields) -> Option<[f64; 2]> {
     )
 }
 
-/// For x and for y: the lines that `records` names, or else both edges.
+/// For x and for y: the lines that `records` names, or else both edges, or else those of the furthest upper sensor.
 pub fn column_lines(blocks: &Blocks, plan: Option<[f64; 2]>) -> [Vec<f64>; 2] {
     let records = blocks.first(&RECORDS).map(|block| &block.fields);
-    [("column_lines_x", 1), ("column_lines_y", 0)].map(|(field, across)| {
-        let edges = plan.map(|sides| vec![-0.5 * sides[across], 0.5 * sides[across]]);
-        records.and_then(|fields| fields.numbers(field)).or(edges).unwrap_or_default()
+    Direction::BOTH.map(|direction| {
+        let upper = blocks.of(&SENSOR).map(|block| &block.fields).filter(|fields| {
+            fields.choice("direction") == Some(direction.name()) && fields.whole("level") > Some(0)
+        });
+        let offsets: Vec<f64> = upper.filter_map(|fields| fields.number("offset")).collect();
+        let half_width = plan.map_or(peak(&offsets), |sides| 0.5 * sides[1 - direction as usize]);
+        let edges = if half_width > 0.0 { vec![-half_width, half_width] } else { Vec::new() };
+        let field = format!("column_lines_{}", direction.name());
+        records.and_then(|fields| fields.numbers(&field)).unwrap_or(edges)
     })
 }

@@ -59,7 +59,7 @@ impl Properties<'_, '_> {
                 self.refuse_forces(arguments)?;
             }
         }
-        let (mass, stiffness, springs, (dampers, added_damping)) =
+        let (mass, stiffness, springs, (dampers, unsized_dampers)) =
             (mass?, stiffness?, springs?, dampers?);
         Some(Structure {
             isolation: self.isolation(&mass, &springs)?,
@@ -70,7 +70,7 @@ impl Properties<'_, '_> {
             damping: damping?,
             springs,
             dampers,
-            added_damping,
+            unsized_dampers,
             p_delta: self.fields.flag("p_delta") == Some(true),
             eccentricity: eccentricity?,
             form,

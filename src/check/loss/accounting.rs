@@ -4,7 +4,9 @@ use super::Builder;
 use super::blocks::{COLLAPSE, INVENTORY, IRREPARABLE, LOSS, PRICES};
 use super::demands::{self, Want};
 use crate::check::{Blocks, codes};
-use crate::ir::loss::{Accounting, FuzzyRule, Limit, Measure, Prices, Repair, Residual, is_named};
+use crate::ir::loss::{
+    Accounting, FuzzyRule, Limit, Line, Measure, Prices, Repair, Residual, is_named,
+};
 use crate::probability::{Distribution, Uncertain, Variable};
 use crate::schema::{Dimension, Fields};
 
@@ -204,8 +206,14 @@ impl Builder<'_, '_> {
                 directions.push(None);
             }
             for direction in directions {
-                let want =
-                    Want { measure: measure.clone(), dimension, location, direction, factor: 1.0 };
+                let want = Want {
+                    measure: measure.clone(),
+                    dimension,
+                    location,
+                    direction,
+                    factor: 1.0,
+                    line: Line::Worst,
+                };
                 let demand = self.demand(&want, user, fields.place)?;
                 limits.push(Limit {
                     demand,

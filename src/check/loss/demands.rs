@@ -5,8 +5,8 @@ use super::pelicun::DemandFile;
 use super::pelicun::sheet::Fault;
 use super::{Builder, MISSING_DEMAND};
 use crate::check::{Blocks, Checker, codes};
-use crate::ir::building::{Building, Frame};
-use crate::ir::loss::{Channel, Demand, DemandSource, Measure};
+use crate::ir::building::{Building, Frame, Isolation};
+use crate::ir::loss::{Channel, Demand, DemandSource, Line, Measure};
 use crate::ir::{Direction, Run};
 use crate::probability::Uncertain;
 use crate::schema::{Dimension, Fields, Series};
@@ -34,6 +34,9 @@ pub struct Supply {
     pub stories: Option<usize>,
     /// Those whose response will be estimated.
     pub frames: Vec<(Direction, Arc<Frame>)>,
+    /// For x and for y, whether the drifts will be estimated along column lines.
+    pub has_lines: [bool; 2],
+    pub isolation: [Option<Isolation>; 2],
     channels: BTreeMap<Channel, usize>,
     /// By channels and the bits of the factor.
     demands: BTreeMap<(Vec<usize>, u64), usize>,
@@ -59,6 +62,7 @@ pub struct Want {
     /// `None` for the largest of those that are known.
     pub direction: Option<Direction>,
     pub factor: f64,
+    pub line: Line,
 }
 
 /// The measure that a field of kind `DEMAND` names.
@@ -137,13 +141,32 @@ impl Supply {
             table.is_some_and(|table| table.models.iter().any(|it| it.acceleration.is_empty()))
         };
         let unshaken = directions.iter().copied().filter(is_unshaken).collect();
-        Self { origin, unshaken, stories, frames, ..Self::default() }
+        let has_lines = Direction::BOTH.map(|direction| {
+            directions.contains(&direction)
+                && building.is_some_and(|it| !it.column_lines[direction as usize].is_empty())
+        });
+        let isolation = Direction::BOTH.map(|it| building?.along(it).isolation.clone());
+        Self { origin, unshaken, stories, frames, has_lines, isolation, ..Self::default() }
+    }
+
+    /// Whether this is the drift of an isolation layer, which is not judged as that of a story.
+    pub fn is_of_bearings(&self, measure: &Measure, location: usize) -> bool {
+        let mut layers = self.isolation.iter().flatten();
+        measure.is_of_story() && layers.any(|it| it.stories.contains(&location.wrapping_sub(1)))
+    }
+
+    /// The channel on this line, if the drifts differ across the plan.
+    fn on_line(&self, channel: Channel, line: Line) -> Channel {
+        let differs = channel.measure.is_of_story()
+            && self.has_lines[channel.direction as usize]
+            && self.is_estimated();
+        if differs { Channel { line, ..channel } } else { channel }
     }
 
     /// Whether something on a story could feel this demand. `None` is the larger of both directions.
     pub fn gives(&self, measure: &Measure, location: usize, along: Option<Direction>) -> bool {
         let is_given = match along {
-            Some(direction) => self.has(&Channel { measure: measure.clone(), location, direction }),
+            Some(direction) => self.has(&Channel::new(measure.clone(), location, direction)),
             None => !self.directions(measure, location).is_empty(),
         };
         is_given && (self.unshaken.is_empty() || !measure.is_by_level())
@@ -175,7 +198,7 @@ impl Supply {
     /// Those in which a demand is known in its own right.
     pub fn directions(&self, measure: &Measure, location: usize) -> Vec<Direction> {
         let is_known = |&direction: &Direction| {
-            let channel = Channel { measure: measure.clone(), location, direction };
+            let channel = Channel::new(measure.clone(), location, direction);
             match &self.origin {
                 Origin::Given(fields) => {
                     fields.is_given(&field_name(measure, direction)) && self.has(&channel)
@@ -196,7 +219,10 @@ impl Supply {
                 (0..self.frames.iter().map(|(_, frame)| frame.members().len()).max().unwrap_or(1))
                     .collect()
             }
-            _ => (usize::from(!measure.is_by_level())..=stories).collect(),
+            _ => {
+                let all = usize::from(!measure.is_by_level())..=stories;
+                all.filter(|&location| !self.is_of_bearings(measure, location)).collect()
+            }
         }
     }
 
@@ -362,11 +388,26 @@ impl Builder<'_, '_> {
         measure: &Measure,
         place: Place,
     ) -> Vec<(Channel, usize)> {
+        self.demands_of_stories(
+            measure,
+            self.supply.locations(measure, self.model.top_story()),
+            place,
+        )
+    }
+
+    /// The same for these stories, each on the line that drifts most.
+    pub(super) fn demands_of_stories(
+        &mut self,
+        measure: &Measure,
+        stories: Vec<usize>,
+        place: Place,
+    ) -> Vec<(Channel, usize)> {
         let mut found = Vec::new();
-        for location in self.supply.locations(measure, self.model.top_story()) {
+        for location in stories {
             for direction in Direction::BOTH {
-                let channel = Channel { measure: measure.clone(), location, direction };
+                let channel = Channel::new(measure.clone(), location, direction);
                 if self.supply.has(&channel) {
+                    let channel = self.supply.on_line(channel, Line::Worst);
                     let index = self.supply.channel(channel.clone(), &mut self.model);
                     let label = measure.label(location, Some(direction), &self.model.names);
                     found.push((channel, self.largest(vec![index], 1.0, label, place, false)));
@@ -434,11 +475,7 @@ impl Builder<'_, '_> {
         let directions = want
             .direction
             .map_or_else(|| self.supply.directions(&want.measure, want.location), |it| vec![it]);
-        let channel = |direction| Channel {
-            measure: want.measure.clone(),
-            location: want.location,
-            direction,
-        };
+        let channel = |direction| Channel::new(want.measure.clone(), want.location, direction);
         let channels: Vec<Channel> = directions.into_iter().map(channel).collect();
         if channels.is_empty() || !channels.iter().all(|channel| self.supply.has(channel)) {
             let remedy = self.supply.remedy(want);
@@ -481,6 +518,8 @@ impl Builder<'_, '_> {
             );
             self.doubt(message, (place, "feels the larger of both"), "add the missing column");
         }
+        let channels: Vec<Channel> =
+            channels.into_iter().map(|it| self.supply.on_line(it, want.line)).collect();
         Some(channels.into_iter().map(|it| self.supply.channel(it, &mut self.model)).collect())
     }
 
@@ -493,11 +532,9 @@ impl Builder<'_, '_> {
         for measure in GIVEN.iter().filter(|_| matches!(self.supply.origin, Origin::Given(_))) {
             for location in self.supply.locations(measure, self.model.top_story()) {
                 let directions = self.supply.directions(measure, location).into_iter();
-                channels.extend(directions.map(|direction| Channel {
-                    measure: measure.clone(),
-                    location,
-                    direction,
-                }));
+                channels.extend(
+                    directions.map(|direction| Channel::new(measure.clone(), location, direction)),
+                );
             }
         }
         self.model.given =

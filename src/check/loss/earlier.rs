@@ -136,6 +136,12 @@ fn estimated_peaks(report: &Value, response: &Value, direction: Direction) -> Op
         for (location, value) in
             (usize::from(!measure.is_by_level())..).zip(items(&response[measure.name()]))
         {
+            // What an earlier event did to a story's worst line counts for the whole story.
+            let lines = items(&response["column_lines"])
+                .filter_map(|line| line[measure.name()].get(location.checked_sub(1)?));
+            let median = |value: &Value| value["p50"].as_f64();
+            let value = lines
+                .fold(value, |worst, line| if median(line) > median(worst) { line } else { worst });
             peaks.push(peak(measure.name(), location, along, value)?);
         }
     }

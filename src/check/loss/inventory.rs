@@ -64,8 +64,16 @@ impl Builder<'_, '_> {
         let (name, catalog) = (library.catalogs[index].0, library.catalogs[index].1.take()?);
         let done = self.correlate(fields, catalog.correlation()).and_then(|()| {
             if fields.is_given("file") {
-                let given =
-                    ["component", "stories", "quantity", "share", "blocks", "direction", "members"];
+                let given = [
+                    "component",
+                    "stories",
+                    "quantity",
+                    "share",
+                    "blocks",
+                    "direction",
+                    "lines",
+                    "members",
+                ];
                 self.refuse(fields, &given, "the `file` says what there is and where");
                 return self.component_file(fields, (name, &catalog), library);
             }
@@ -225,31 +233,77 @@ impl Builder<'_, '_> {
         let (user, place) = (format!("the inventory `{name}`"), fields.place_of("stories"));
         let label = if self.is_typical(block) { spaced(name) } else { name.clone() };
         for (story, quantity) in stories.into_iter().zip(amounts) {
+            if !fields.is_given("stories") && self.supply.is_of_bearings(&template.measure, story) {
+                continue;
+            }
             for direction in self.directions(fields, template, story)? {
                 let (measure, felt) = (&template.measure, location(template, story));
                 if self.is_typical(block) && !self.supply.gives(measure, felt, direction) {
                     self.omit_unshaken(block, measure, direction)?;
                     continue;
                 }
-                let (key, quantity) = (String::new(), quantity.clone());
-                let placement = Placement {
-                    template,
-                    catalog,
-                    key,
-                    label: &label,
-                    user: &user,
-                    place,
-                    story,
-                    direction,
-                    member: None,
-                    is_everywhere: is_once,
-                    quantity,
-                    division,
-                };
-                self.place(placement, library)?;
+                let lines = self.lines(fields, template, direction)?;
+                for &line in &lines {
+                    let placement = Placement {
+                        template,
+                        catalog,
+                        key: String::new(),
+                        label: &label,
+                        user: &user,
+                        place,
+                        story,
+                        direction,
+                        line,
+                        member: None,
+                        is_everywhere: is_once,
+                        quantity: match lines.len() {
+                            1 => quantity.clone(),
+                            count => quantity.clone().times(1.0 / count as f64),
+                        },
+                        division,
+                    };
+                    self.place(placement, library)?;
+                }
             }
         }
         Some(())
+    }
+
+    /// The offsets of the column lines that share the quantity; one `None` where it is spread over the plan.
+    fn lines(
+        &mut self,
+        fields: &Fields,
+        template: &Template,
+        along: Option<Direction>,
+    ) -> Option<Vec<Option<f64>>> {
+        if !fields.is_given("lines") {
+            return Some(vec![None]);
+        }
+        let offsets = fields.numbers("lines")?;
+        let is_repeated =
+            (1..offsets.len()).any(|index| offsets[..index].contains(&offsets[index]));
+        let (problem, remedy) = match along {
+            _ if !template.measure.is_of_story() => {
+                ("only drifts differ between column lines", "remove `lines`")
+            }
+            Some(_) if offsets.is_empty() || is_repeated => {
+                ("`lines` names each line once", "list their offsets, as in `[-18, 18] m`")
+            }
+            Some(direction)
+                if self.supply.has_lines[direction as usize] || self.supply.is_faulty() =>
+            {
+                return Some(offsets.into_iter().map(Some).collect());
+            }
+            Some(_) => (
+                "the drifts along column lines are not known",
+                "give the building a `plan`, and sensors in place of `demands`",
+            ),
+            None => (
+                "a line's offset is measured across one direction",
+                "add `direction = x` or `direction = y`",
+            ),
+        };
+        self.fault(codes::CONFLICT, problem, (fields.place_of("lines"), "here"), remedy)
     }
 
     /// One group for each member of the chosen kind, in each frame.
@@ -260,7 +314,7 @@ impl Builder<'_, '_> {
         stories: &[usize],
         library: &mut Library,
     ) -> Option<()> {
-        self.refuse(fields, &["share", "blocks"], "each member is one unit");
+        self.refuse(fields, &["share", "blocks", "lines"], "each member is one unit");
         let kind = match fields.choice("members")? {
             "columns" => Some(MemberKind::Column),
             "beams" => Some(MemberKind::Beam),
@@ -316,6 +370,7 @@ impl Builder<'_, '_> {
                     place,
                     story: member.story,
                     direction: Some(*direction),
+                    line: None,
                     member: Some((index, member.label.rsplit(' ').next()?)),
                     is_everywhere: false,
                     quantity: amounts[position].clone().times(count as f64),
@@ -359,6 +414,7 @@ impl Builder<'_, '_> {
             "file",
             "blocks",
             "direction",
+            "lines",
             "members",
             "correlation",
             "inspection_cost",

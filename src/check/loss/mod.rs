@@ -127,6 +127,10 @@ pub fn check(
     let supply = demands::Supply::new(checker, blocks, building, directions, run);
     let mut builder = Builder::new(checker, blocks, supply);
     builder.model.names = names.clone();
+    builder.model.bearings = building
+        .iter()
+        .flat_map(|it| it.x.isolated().map(|story| (story + 1, it.heights[story])))
+        .collect();
     builder.note_dropped_rows();
     builder.note_typical();
     builder.inventories(blocks);

@@ -78,7 +78,7 @@ impl Builder<'_, '_> {
         let places = stories.into_iter().flat_map(|story| Direction::BOTH.map(|it| (story, it)));
         let is_unknown = |&(location, direction): &(usize, Direction)| {
             !self.supply.is_estimated()
-                && !self.supply.has(&Channel { measure: Measure::Drift, location, direction })
+                && !self.supply.has(&Channel::new(Measure::Drift, location, direction))
         };
         places.filter(is_unknown).collect()
     }

@@ -5,8 +5,8 @@ use super::demands::Want;
 use super::pelicun::Catalog;
 use super::{Builder, MISSING_DEMAND};
 use crate::check::codes;
-use crate::ir::Direction;
-use crate::ir::loss::{Division, Group, Measure};
+use crate::ir::loss::{Division, Group, Line, Measure};
+use crate::ir::{Direction, offset_words};
 use crate::probability::{Operator, Uncertain};
 use crate::source::Place;
 use std::collections::BTreeMap;
@@ -51,6 +51,8 @@ pub struct Placement<'p> {
     pub place: Place,
     pub story: usize,
     pub direction: Option<Direction>,
+    /// The offset of its column line, m. With none it is spread over the plan.
+    pub line: Option<f64>,
     /// A frame member's index and name.
     pub member: Option<(usize, &'p str)>,
     /// Whether it feels the largest demand anywhere in the building, and not its own story's.
@@ -81,6 +83,9 @@ impl Builder<'_, '_> {
             location: location(template, story),
             direction,
             factor: if direction.is_none() { template.nondirectional_factor } else { 1.0 },
+            line: placement
+                .line
+                .map_or(Line::Spread, |offset| Line::At((1e3 * offset).round() as i64)),
         };
         let (demand, shear) = self.demands_felt(&placement, want)?;
         let facing = direction.map_or(String::new(), |direction| format!(", {}", direction.name()));
@@ -94,16 +99,18 @@ impl Builder<'_, '_> {
         };
         let along =
             direction.map_or(String::new(), |it| format!(", {}", names.direction(it.name())));
+        let line =
+            placement.line.map_or(String::new(), |offset| format!(" at {}", offset_words(offset)));
         let inventory = self.model.inventories.len() - 1;
         let group = Group {
             key: format!(
-                "inventory.{}/{}/{story}{facing}",
+                "inventory.{}/{}/{story}{facing}{line}",
                 self.model.inventories[inventory].name, placement.key
             ),
             label: if placement.member.is_some() {
                 placement.label.into()
             } else {
-                format!("{}, {level}{along}", placement.label)
+                format!("{}, {level}{along}{line}", placement.label)
             },
             component: placement.label.into(),
             subsystem: None,

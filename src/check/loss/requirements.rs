@@ -9,12 +9,15 @@ use super::systems::scatter;
 use crate::check::{Limit, Requirement, codes};
 use crate::ir::Direction;
 use crate::ir::loss::{
-    Bound, Criterion, Measure, Part, STORY_STATES, STRUCTURE, Selection, Subject, System, Topic,
+    Bound, Criterion, Line, Measure, Part, STORY_STATES, STRUCTURE, Selection, Subject, System,
+    Topic,
 };
 use crate::schema::{Dimension, Name};
 use crate::source::Place;
 use std::collections::BTreeMap;
 
+/// The capacity of the largest common bearings, over that which is assumed.
+const LARGEST_CAPACITY: f64 = 3.0;
 /// The levels for which a system has drift limits.
 const SYSTEM_LEVELS: [&str; 3] = ["immediate_occupancy", "life_safety", "collapse_prevention"];
 /// The share of FEMA P-58's unsafe share that restricts use. ATC-138 halves its limits likewise to call for an
@@ -154,8 +157,14 @@ impl Builder<'_, '_> {
     ) -> Option<Resolved> {
         let (dimension, place) = (demands::dimension(&measure)?, requirement.subject.place);
         let is_drift = matches!(measure, Measure::Drift | Measure::ResidualDrift);
-        let want =
-            Want { measure: measure.clone(), dimension, location: 0, direction: None, factor: 1.0 };
+        let want = Want {
+            measure: measure.clone(),
+            dimension,
+            location: 0,
+            direction: None,
+            factor: 1.0,
+            line: Line::Worst,
+        };
         // The scenario's own requirement is a fault wherever its demand is missing.
         let anywhere = match embedded && is_drift {
             true => None,
@@ -174,17 +183,47 @@ impl Builder<'_, '_> {
             let (bound, source) = bounds[direction as usize].clone();
             Part { subject: Subject::Demand(demand), bound, source }
         };
-        let parts: Vec<Part> = match is_drift {
+        let mut parts: Vec<Part> = match is_drift {
             true => {
                 let demands = self.story_demands(&measure, place).into_iter();
                 demands.map(|(channel, demand)| part(channel.direction, demand)).collect()
             }
             false => vec![part(Direction::X, anywhere?)],
         };
+        if let (Limit::Term(name), Measure::Drift) = (&requirement.limit, &measure) {
+            parts.extend(self.bearing_parts(name.text.ends_with(SYSTEM_LEVELS[0]), place));
+        }
         Some(match parts.is_empty() {
             true => Resolved::Unchecked(text),
             false => Resolved::of(&text, Topic::Demand, parts),
         })
+    }
+
+    /// The bearings stay within their capacity. One that is only assumed is about the least there is, so that passing it
+    /// restricts the building, and only passing [`LARGEST_CAPACITY`] times it makes it unsafe.
+    fn bearing_parts(&mut self, is_for_occupancy: bool, place: Place) -> Vec<Part> {
+        let layers = self.model.bearings.keys().copied().collect();
+        let drifts = self.demands_of_stories(&Measure::Drift, layers, place);
+        let part = |(channel, demand): (crate::ir::loss::Channel, usize)| {
+            let isolation = self.supply.isolation[channel.direction as usize].as_ref()?;
+            let (factor, source) = match (isolation.is_capacity_stated, is_for_occupancy) {
+                (true, _) => (1.0, "their stated capacity"),
+                (false, true) => {
+                    (1.0, "about the least capacity that bearings have; state theirs in `isolator`")
+                }
+                (false, false) => (
+                    LARGEST_CAPACITY,
+                    "more than most bearings allow; state their capacity in `isolator`",
+                ),
+            };
+            let limit = factor * isolation.capacity / self.model.bearings[&channel.location];
+            Some(Part {
+                subject: Subject::Demand(demand),
+                bound: Bound::AtMost(limit.into()),
+                source: Some(source.into()),
+            })
+        };
+        drifts.into_iter().filter_map(part).collect()
     }
 
     /// The requirement's text with figures in place of `system.LEVEL`, and each direction's bound with its source.

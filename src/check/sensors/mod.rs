@@ -15,8 +15,7 @@ use crate::ir::soil::Soils;
 use crate::records::{LONGEST_STEP, LOWEST_CORNER, MAX_CHANNELS, SHORTEST_STEP};
 use crate::schema::{BlockKind, Fields};
 use crate::source::{Code, Diagnostic};
-pub use fields::RECORDS;
-use fields::SENSOR;
+pub use fields::{RECORDS, SENSOR};
 use recording::Reader;
 
 pub static BLOCKS: &[&BlockKind] = &[&SENSOR, &RECORDS];

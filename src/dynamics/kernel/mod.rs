@@ -15,6 +15,8 @@ mod element;
 mod parts;
 mod step;
 mod story;
+#[cfg(test)]
+mod tests;
 
 pub use batch::Batch;
 pub use dense::Dense;

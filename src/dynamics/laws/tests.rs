@@ -108,3 +108,11 @@ fn no_spring_gives_back_more_work_than_it_took() {
         }
     }
 }
+
+#[test]
+fn panels_follow_popovics_and_unload_to_the_origin() {
+    // An elastic frame of stiffness 0.2, and panels of 0.8 that peak at 2.
+    let parameters = [1e3, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.8, 2.0];
+    let found = forces(Law::Infill, &parameters, &[2.0, 6.0, 3.0, -6.0]);
+    assert_forces(&found, &[0.4 + 0.8, 1.2 + 0.48, 0.6 + 0.24, -1.68]);
+}

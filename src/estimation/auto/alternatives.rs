@@ -8,7 +8,6 @@ use super::readings::Readings;
 use super::scan::{Start, scan};
 use super::subject::Subject;
 use super::terms::{Fact, TERM_SCORES, Term};
-use crate::knob::knob;
 use crate::lanes::SINGLE_LANES;
 use crate::probability::normalize_log_weights;
 use libm::log;
@@ -19,8 +18,8 @@ use rayon::prelude::*;
 const FITS: usize = 2;
 const ROUNDS: usize = 10;
 /// With no stated profile the records count for less, so there is less far to go.
-const UNSTATED_ROUNDS: usize = 7;
-/// After this many rounds, all but the best [`FITS`] are given up.
+const UNSTATED_ROUNDS: usize = 8;
+/// After this many rounds, all but the best [`FITS`] are given up. Weak stories join them as many rounds before the end.
 const TRIAL_ROUNDS: usize = 3;
 /// A kind whose start costs this much more than the best is not tried.
 const MAX_START_COST: f64 = 15.0;
@@ -28,7 +27,9 @@ const MAX_START_COST: f64 = 15.0;
 const TEMPERING: f64 = 0.5;
 /// A weak story is looked for where the fitted model passes this multiple of its yield drift.
 const MIN_DUCTILITY: f64 = 1.5;
-/// How many weak stories are fitted.
+/// A weak story is fitted only if, before any fit, it adds less than this to the misfit.
+const MAX_WEAK_COST: f64 = 1.0;
+/// How many weak stories are fitted at most.
 const WEAK_STORIES: usize = 2;
 
 /// One explanation with what the records say of its scores.
@@ -56,7 +57,7 @@ impl<'a> Alternative<'a> {
     }
 
     fn cost(&self) -> f64 {
-        self.prior_cost + knob("temper", TEMPERING) * self.free_energy
+        self.prior_cost + TEMPERING * self.free_energy
     }
 }
 
@@ -73,19 +74,13 @@ pub fn fit<'a>(
         readings,
         alternatives[0].posterior.mean.as_slice(),
     );
-    let rounds = if prior.sides[0].states(Fact::Profile) {
-        ROUNDS
-    } else {
-        knob("rounds", UNSTATED_ROUNDS as f64) as usize
-    };
+    let rounds = if prior.sides[0].states(Fact::Profile) { ROUNDS } else { UNSTATED_ROUNDS };
     let mut progress = Progress { fit: &fit, rounds_run: 0, expected: FITS * rounds + 2 };
     progress.improve(&mut alternatives, TRIAL_ROUNDS);
-    alternatives.truncate(knob("fits", FITS as f64) as usize);
-    progress.improve(&mut alternatives, rounds - TRIAL_ROUNDS);
-    let mut weakened = weak_stories(&fit, &alternatives[0]);
-    progress.improve(&mut weakened, knob("weakrounds", TRIAL_ROUNDS as f64) as usize);
-    alternatives.append(&mut weakened);
-    alternatives.sort_by(|left, right| left.cost().total_cmp(&right.cost()));
+    alternatives.truncate(FITS);
+    progress.improve(&mut alternatives, rounds - 2 * TRIAL_ROUNDS);
+    alternatives.extend(weak_stories(&fit, &alternatives[0]));
+    progress.improve(&mut alternatives, TRIAL_ROUNDS);
     let weights =
         normalize_log_weights(&alternatives.iter().map(|it| -it.cost()).collect::<Vec<_>>());
     for (alternative, weight) in alternatives.iter_mut().zip(weights.into_iter().flatten()) {
@@ -127,7 +122,7 @@ fn starts<'a>(fit: &Fit, prior: &BuildingPrior<'a>) -> Vec<Alternative<'a>> {
     let plausible = |side: usize| {
         let mut starts = scan(fit, prior, side);
         let best = starts[0].cost;
-        starts.retain(|start| start.cost <= best + knob("startcost", MAX_START_COST));
+        starts.retain(|start| start.cost <= best + MAX_START_COST);
         starts
     };
     let sides: Vec<Vec<Start>> = (0..fit.subject.sides.len()).map(plausible).collect();
@@ -158,9 +153,8 @@ fn weak_stories<'a>(fit: &Fit, best: &Alternative<'a>) -> Vec<Alternative<'a>> {
         return Vec::new();
     }
     let (drifts, levels) = (fit.peak_drifts(&trial), subject.sides[0].centres.levels());
-    let has_yielded = |story: usize| {
-        drifts[story] > knob("duct", MIN_DUCTILITY) * trial.lines[0].damage_drift(story)
-    };
+    let has_yielded =
+        |story: usize| drifts[story] > MIN_DUCTILITY * trial.lines[0].damage_drift(story);
     let spans = levels.windows(2).map(|pair| pair[0]..pair[1]).filter(|span| span.len() > 1);
     let first_story = side.declaration.structure.form.first_story;
     let stories = spans
@@ -175,6 +169,8 @@ fn weak_stories<'a>(fit: &Fit, best: &Alternative<'a>) -> Vec<Alternative<'a>> {
     let misfits = trials.par_chunks(SINGLE_LANES).flat_map_iter(|trials| fit.misfits_of(trials, 0));
     let mut ranked: Vec<(f64, usize)> =
         misfits.collect::<Vec<_>>().into_iter().zip(stories).collect();
+    let unweakened = fit.misfits_of(std::slice::from_ref(&trial), 0)[0];
+    ranked.retain(|(misfit, _)| *misfit < unweakened + MAX_WEAK_COST);
     ranked.sort_by(|left, right| left.0.total_cmp(&right.0));
     let odds = chance / (1.0 - chance).max(f64::EPSILON) / subject.stories() as f64;
     let alternative = |&(_, story): &(f64, usize)| Alternative {
@@ -182,5 +178,5 @@ fn weak_stories<'a>(fit: &Fit, best: &Alternative<'a>) -> Vec<Alternative<'a>> {
         prior_cost: best.prior_cost - log(odds),
         ..best.clone()
     };
-    ranked.iter().take(knob("weak", WEAK_STORIES as f64) as usize).map(alternative).collect()
+    ranked.iter().take(WEAK_STORIES).map(alternative).collect()
 }

@@ -34,6 +34,8 @@ const RATIO: usize = 0;
 const REACH: usize = 1;
 const DIFFERENCES: usize = 3;
 const PLAN_SCORES: usize = DIFFERENCES + DIFFERING.len();
+/// The logarithm of the ratio at which the softer line bends half as much as the building.
+const FRAME_RATIO: f64 = 0.75;
 /// The logarithm of the largest ratio between two lines' stiffnesses, and the least spread of a stated one.
 const MAX_RATIO: f64 = 4.5;
 const MIN_RATIO_SPREAD: f64 = 0.15;
@@ -198,7 +200,7 @@ impl<'a> BuildingPrior<'a> {
                 // The mean of the lines' flexibilities is held, and with it about the first period. Walls are what
                 // makes one side far stiffer, so the other is more of a frame.
                 let stiffness = 0.5 * (1.0 + exp(sign * ratio));
-                let softness = 1.0 + exp(-2.0 * sign * ratio - crate::knob::knob("soft", 1.5));
+                let softness = 1.0 + exp(-2.0 * sign * ratio - 2.0 * FRAME_RATIO);
                 let flexure = softness.recip();
                 lines.push(prior.line(&own, LineFactors { stiffness, flexure }));
                 let reach = terms.priors[Term::LineReach as usize];

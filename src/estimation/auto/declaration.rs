@@ -97,6 +97,7 @@ impl<'a> Declaration<'a> {
             Fact::Strength => declared.strength,
             Fact::Foundation => foundation.is_some(),
             Fact::System(system) => form.system == Some(system),
+            Fact::AnySystem => form.system.is_some(),
             Fact::Old => form.is_old,
             Fact::Spring => {
                 declared.spring && springs.law() != Law::Trilinear && !self.replaces_law

@@ -6,7 +6,6 @@ use super::readings::SAME_LINE;
 use super::response::CorrectedResponse;
 use super::subject::{Side, Subject};
 use crate::estimation::Sample;
-use crate::knob::knob;
 use crate::probability::{Stream, standard_normal};
 use libm::{exp, hypot};
 
@@ -14,8 +13,6 @@ use libm::{exp, hypot};
 const PAIRS: usize = 2;
 /// The logarithmic error of a story between sensors, even where the models miss nothing.
 const STORY_ERROR: f64 = 0.035;
-/// The further error of its drift where no profile is stated, since single stories then differ in ways nothing tells.
-const UNSTATED_ERROR: f64 = 0.11;
 /// What each share of the sensors' motion that is missed adds to that.
 const PER_MISSED: f64 = 0.5;
 /// The logarithmic error of a story with a sensor at both ends, for the sensors' gain and alignment.
@@ -27,9 +24,13 @@ const HIDDEN_YIELD: f64 = 0.5;
 const HIDDEN_YIELD_ERROR: f64 = 0.6;
 /// The correlation of the errors of neighbouring stories.
 const NEIGHBOURS: f64 = 0.5;
-/// The standard error of a residual drift, as shares of the peak beyond yield and of the whole peak.
-const RESIDUAL_PER_PLASTIC: f64 = 0.15;
-const RESIDUAL_PER_PEAK: f64 = 0.02;
+/// The typical error of a residual drift, as shares of the peak beyond yield and of the whole peak. It ranges from none
+/// in a structure that centres itself to much in one that slips, so its size has this logarithmic spread.
+const RESIDUAL_PER_PLASTIC: f64 = 0.08;
+const RESIDUAL_PER_PEAK: f64 = 0.025;
+const RESIDUAL_SPREAD: f64 = 1.0;
+/// A residual drift below this share of the typical error counts as none, which an elastic story is left with.
+const NO_RESIDUAL: f64 = 0.15;
 
 /// The standard errors of one story's drift, on one vertical line.
 #[derive(Clone, Copy)]
@@ -51,11 +52,14 @@ struct Errors {
     shear: f64,
 }
 
-fn errors(subject: &Subject, side: &Side, response: &CorrectedResponse) -> Vec<Errors> {
+fn errors(
+    subject: &Subject,
+    side: &Side,
+    response: &CorrectedResponse,
+    unstated: f64,
+) -> Vec<Errors> {
     let (observations, heights, missed) =
         (&side.centres, &subject.building.heights, response.missed());
-    let unstated =
-        if side.structure.declared.stiffness { 0.0 } else { knob("unstated", UNSTATED_ERROR) };
     let near = SAME_LINE * subject.half_widths.map_or(0.0, |it| it[side.direction as usize]);
     let is_seen = |level: usize, offset: f64| {
         let mut sensors = side.sensors.iter().filter(|sensor| sensor.channel.level == level);
@@ -68,8 +72,7 @@ fn errors(subject: &Subject, side: &Side, response: &CorrectedResponse) -> Vec<E
         let is_checked = above.is_some() && observations.base().is_some();
         let modelled = hypot(
             STORY_ERROR,
-            knob("permissed", PER_MISSED)
-                * if is_checked { missed } else { hypot(missed, UNCHECKED) },
+            PER_MISSED * if is_checked { missed } else { hypot(missed, UNCHECKED) },
         );
         let (below, up_to) =
             (side.sensors[..above.unwrap_or(0)].last(), above.map_or(0, |it| it + 1));
@@ -98,15 +101,16 @@ fn errors(subject: &Subject, side: &Side, response: &CorrectedResponse) -> Vec<E
     (0..heights.len()).map(story).collect()
 }
 
-/// Equally likely samples of one side, [`copies`] of each model in turn.
+/// Equally likely samples of one side, [`copies`] of each model in turn. `drift_error` is [`super::terms::Term::DriftError`].
 pub fn widen(
     subject: &Subject,
     index: usize,
     response: &CorrectedResponse,
     trials: &[Trial],
+    drift_error: f64,
 ) -> Vec<Sample> {
     let side = &subject.sides[index];
-    let errors = errors(subject, side, response);
+    let errors = errors(subject, side, response, drift_error);
     let weight = 1.0 / (copies() * trials.len()) as f64;
     let mut stream = subject.sampler.stream("auto/discrepancy", index as u64);
     let mut samples = Vec::new();
@@ -183,12 +187,9 @@ fn perturb(
         let peak = drift.max(f64::MIN_POSITIVE);
         *drift *= exp(of_drift * hypot(error.logarithmic, (error.integration / peak).min(1.0)));
         let plastic = (peak - yield_drift).max(0.0);
-        let spread = knob("rplastic", RESIDUAL_PER_PLASTIC) * plastic
-            + knob("rpeak", RESIDUAL_PER_PEAK) * peak;
-        *residual = (*residual * exp(knob("rlog", 0.0) * motion + knob("rbias", 0.0))
-            + of_residual * spread * exp(knob("rmix", 0.0) * motion))
-        .abs()
-        .min(*drift);
+        let spread = RESIDUAL_PER_PLASTIC * plastic + RESIDUAL_PER_PEAK * peak;
+        let error = of_residual * spread * exp(RESIDUAL_SPREAD * motion);
+        *residual = ((*residual + error).abs() - NO_RESIDUAL * spread).max(0.0).min(*drift);
     };
     perturb_drift(&mut sample.drift[story], &mut sample.residual_drift[story], errors.drift);
     for (line, &error) in sample.lines.iter_mut().zip(&errors.lines) {

@@ -7,7 +7,7 @@ use super::gaussian::{Gaussian, normal_columns};
 use super::readings::Readings;
 use super::response::{CorrectedResponse, MODELS, Replay};
 use super::subject::Subject;
-use super::terms::TERM_SCORES;
+use super::terms::{TERM_SCORES, Term};
 use super::{baseless, diagnosis, discrepancy, fallback, prediction, scan};
 use crate::estimation::{self, Estimate, periods};
 use crate::lanes::SINGLE_LANES;
@@ -176,7 +176,13 @@ impl Ensemble<'_> {
         mut estimate: Estimate,
     ) -> Estimate {
         let (subject, side) = (self.subject, &self.subject.sides[index]);
-        let mut samples = discrepancy::widen(subject, index, &response, &self.trials);
+        let mut samples = discrepancy::widen(
+            subject,
+            index,
+            &response,
+            &self.trials,
+            self.prior.sides[index].median(Term::DriftError),
+        );
         let interpolated = fallback::mix(subject, side, &response, &mut samples);
         for sample in &mut samples {
             let mut drifts = sample.lines.iter().map(|line| &line.drift).chain([&sample.drift]);

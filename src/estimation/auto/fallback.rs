@@ -4,7 +4,6 @@ use super::discrepancy::correlated;
 use super::response::CorrectedResponse;
 use super::subject::{Side, Subject};
 use crate::estimation::Sample;
-use crate::knob::knob;
 use crate::signal::{difference, peak};
 use libm::exp;
 use std::ops::Range;
@@ -59,10 +58,9 @@ pub fn mix(
     let within = |value: f64, range: Range<f64>| {
         ((value - range.start) / (range.end - range.start)).clamp(0.0, 1.0)
     };
-    let poor = chords.iter().map(|chord| {
-        within(zigzag(chord), ZIGZAG)
-            .max(within(response.missed(), knob("m0", MISSED.start)..knob("m1", MISSED.end)))
-    });
+    let poor = chords
+        .iter()
+        .map(|chord| within(zigzag(chord), ZIGZAG).max(within(response.missed(), MISSED)));
     let share = MAX_SHARE * poor.fold(0.0, f64::max);
     let mut stream = subject.sampler.stream("auto/fallback", side.direction as u64);
     let mut replaced = 0.0;

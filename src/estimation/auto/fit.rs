@@ -7,11 +7,11 @@ use super::building_prior::{BuildingPrior, Trial};
 use super::gaussian::{Gaussian, normal_columns};
 use super::misfit::{EffectiveObservations, Innovations, whiten};
 use super::observer::{Observer, SampleTimes, ties};
-use super::products::dot;
+use super::products::{add_scaled, dot};
 use super::readings::{Reading, Readings};
 use super::regression::regress;
 use super::subject::Subject;
-use super::terms::{DEGREES_OF_FREEDOM, Fact};
+use super::terms::{DEGREES_OF_FREEDOM, Term};
 use super::wavelet::octaves;
 use crate::lanes::{Real, SINGLE_LANES, Singles};
 use crate::probability::Stream;
@@ -76,14 +76,17 @@ impl<'a> Fit<'a> {
         let start = if last - first > longest { readings.strongest(longest) } else { first };
         let times =
             SampleTimes { start, step, samples: ((last - first).min(longest) / step) as usize + 1 };
-        let is_stated = prior.sides[..sides].iter().all(|side| side.states(Fact::Profile));
+        let share = prior.sides[..sides]
+            .iter()
+            .map(|side| side.median(Term::ReadingShare))
+            .fold(f64::MAX, f64::min);
         Self {
             subject,
             readings,
             pairs,
             times,
             ties: ties(&trial, readings),
-            effective: EffectiveObservations::new(sensors.len().div_ceil(sides), is_stated),
+            effective: EffectiveObservations::new(sensors.len().div_ceil(sides), share),
             sensors,
         }
     }
@@ -100,11 +103,8 @@ impl<'a> Fit<'a> {
     /// For one batch.
     fn innovations(&self, trials: &[Trial]) -> Innovations {
         let mut series = self.observer(trials).innovations(&self.sensors, |sensor| &sensor.raw);
-        // What bearings do would drown what the structure above them does.
-        let is_isolated = self.subject.sides[0].structure.isolation.is_some();
-        for index in
-            (0..series.len()).rev().filter(|_| is_isolated || crate::knob::knob("diff", 0.0) > 0.0)
-        {
+        // Each is taken from the sensor below, or a soft story low down would drown what happens above it.
+        for index in (0..series.len()).rev() {
             let below = self.sensors[index].below.map(|below| &self.readings.sensors[below]);
             if let Some(below) = self
                 .sensors
@@ -112,7 +112,7 @@ impl<'a> Fit<'a> {
                 .position(|&it| below.is_some_and(|below| std::ptr::eq(it, below)))
             {
                 let (lower, upper) = series.split_at_mut(index);
-                super::products::add_scaled(&mut upper[0], -1.0, &lower[below]);
+                add_scaled(&mut upper[0], -1.0, &lower[below]);
             }
         }
         series.into_iter().map(octaves).collect()

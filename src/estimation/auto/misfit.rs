@@ -13,8 +13,6 @@ pub type Innovations = Vec<Vec<Vec<Singles>>>;
 
 /// The most independent readings that an octave of a lone sensor is worth.
 const MAX_OBSERVATIONS: f64 = 36.0;
-/// The share of that where no profile is stated, and the models are that much further from the building.
-const UNSTATED_SHARE: f64 = 0.25;
 /// The least variance of a stretch of time, as a share of its octave's: quiet stretches must not outvote strong.
 const VARIANCE_FLOOR: f64 = 0.7;
 /// How many coefficients on each side make up a stretch of time.
@@ -28,11 +26,8 @@ pub struct EffectiveObservations(f64);
 
 impl EffectiveObservations {
     /// A model's errors at several sensors are far from independent, so each counts for less.
-    pub fn new(sensors: usize, is_profile_stated: bool) -> Self {
-        Self(
-            MAX_OBSERVATIONS / (sensors as f64).sqrt()
-                * if is_profile_stated { 1.0 } else { crate::knob::knob("share", UNSTATED_SHARE) },
-        )
+    pub fn new(sensors: usize, share: f64) -> Self {
+        Self(share * MAX_OBSERVATIONS / (sensors as f64).sqrt())
     }
 
     pub fn of(self, coefficients: usize) -> f64 {

@@ -27,6 +27,7 @@ mod readings;
 mod regression;
 mod residuals;
 mod response;
+mod resting;
 mod scan;
 mod subject;
 mod terms;

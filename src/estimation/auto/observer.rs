@@ -20,7 +20,7 @@ pub fn ties(trial: &Trial, readings: &Readings) -> Vec<Singles> {
         let lines = trial.side(sensor.side).iter().zip(&sensor.stories);
         let rate: f64 =
             lines.map(|(line, &(_, weight))| line.story_rate() * f64::from(weight)).sum();
-        Singles::splat((crate::knob::knob("tie", TIE) * rate) as f32)
+        Singles::splat((TIE * rate) as f32)
     };
     readings.sensors.iter().map(tie).collect()
 }

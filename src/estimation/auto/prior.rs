@@ -29,6 +29,8 @@ const MAX_DAMPING: f64 = 0.7;
 /// A spring that hardens by more than this hardly yields.
 const MAX_HARDENING: f64 = 0.9;
 
+/// A building of fewer stories is less likely to have a lobby, by up to half.
+const LOBBY_STORIES: f64 = 6.0;
 /// A line that is stiffer than its building is stronger by this power of that.
 const STRENGTH_POWER: f64 = 0.6;
 
@@ -90,6 +92,10 @@ impl<'a> Prior<'a> {
         Terms { scores, priors: &self.marginals }
     }
 
+    pub fn median(&self, term: Term) -> f64 {
+        self.marginals[term as usize].median
+    }
+
     pub fn states(&self, fact: Fact) -> bool {
         self.declaration.states(fact)
     }
@@ -102,8 +108,9 @@ impl<'a> Prior<'a> {
     /// The kinds of building that it may be, with their prior probabilities.
     pub fn kinds(&self) -> Vec<(Kind, f64)> {
         let terms = self.terms(&[0.0; TERM_SCORES]);
-        let (soft, mut other) =
-            (terms.median(Term::SoftChance), terms.median(Term::OtherSystemChance));
+        let stories = (self.declaration.heights.len() as f64).max(0.5 * LOBBY_STORIES);
+        let soft = terms.median(Term::SoftChance) * (stories / LOBBY_STORIES).min(1.0);
+        let mut other = terms.median(Term::OtherSystemChance);
         if self.states(Fact::Profile) || self.declaration.heights.len() == 1 {
             return vec![(Kind::Regular, 1.0)];
         }
@@ -235,8 +242,10 @@ impl<'a> Prior<'a> {
                     heights[first] / mean(&heights[first..]),
                     terms.median(Term::HeightPower),
                 );
-                stiffness[first] *=
-                    (terms.median(Term::OpenFirstStory) * tallness).min(1.0) * (1.0 - wall) + wall;
+                stiffness[first] *= (terms.median(Term::OpenFirstStory) * tallness)
+                    .min(terms.median(Term::PinnedFirstStory))
+                    * (1.0 - wall)
+                    + wall;
             }
             stiffness
                 .iter_mut()

@@ -181,13 +181,7 @@ impl Replay<'_> {
             })
         };
         [
-            Gains::new(
-                &drift,
-                window,
-                &spans,
-                &correlation(DRIFT_CORRELATION),
-                crate::knob::knob("drifterr", DRIFT_ERROR),
-            ),
+            Gains::new(&drift, window, &spans, &correlation(DRIFT_CORRELATION), DRIFT_ERROR),
             Gains::new(
                 &acceleration,
                 window,

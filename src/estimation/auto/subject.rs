@@ -66,10 +66,6 @@ impl<'a> Subject<'a> {
             if is_spatial {
                 sensors = measurements.upper_on_lines();
                 lines.clone_from(&building.column_lines[direction as usize]);
-                let furthest = furthest(measurements);
-                if lines.is_empty() && furthest >= MIN_OFFSET {
-                    lines = vec![-furthest, furthest];
-                }
             }
             Side {
                 measurements,

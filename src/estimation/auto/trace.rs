@@ -3,6 +3,7 @@
 use super::correction::{ACCELERATION_CORRELATION, Gains};
 use super::observer::Observer;
 use super::residuals::Residuals;
+use super::resting::Resting;
 use super::subject::Subject;
 use crate::estimation::{Growth, LinePeaks, Sample, StoryPeaks, checkpoint_ends};
 use crate::lanes::{Real, Singles, vectorised};
@@ -31,8 +32,7 @@ pub struct Trace {
     /// The peaks so far at the centre of the plan, as `[checkpoint][story]`.
     peaks: Vec<Vec<Peaks>>,
     running: Vec<Peaks>,
-    /// The mean drift ratio over the closing samples.
-    residual_drift: Vec<Singles>,
+    resting: Vec<Resting>,
     lines: Vec<LineTrace>,
     /// Laid out as `[sample × stories + story]`.
     pub means: Vec<MeanMotion>,
@@ -43,17 +43,18 @@ struct LineTrace {
     /// The weight of each edge.
     weights: Vec<f64>,
     drift: Vec<Singles>,
-    residual_drift: Vec<Singles>,
+    resting: Vec<Resting>,
 }
 
 impl Trace {
     fn new(subject: &Subject, side: usize, base: &Arc<Motion>) -> Self {
         let zeros = vec![Singles::ZERO; subject.stories()];
+        let resting = vec![Resting::default(); zeros.len()];
         let line = |&offset: &f64| LineTrace {
             offset,
             weights: subject.weights(side, offset),
             drift: zeros.clone(),
-            residual_drift: zeros.clone(),
+            resting: resting.clone(),
         };
         Self {
             base: base.clone(),
@@ -61,7 +62,7 @@ impl Trace {
             running: vec![Peaks::default(); zeros.len()],
             lines: subject.sides[side].lines.iter().map(line).collect(),
             means: Vec::with_capacity(zeros.len() * base.velocity.len()),
-            residual_drift: zeros,
+            resting,
         }
     }
 }
@@ -108,8 +109,7 @@ pub fn trace(
                     gains[0].correct(&mut drift, &residuals.deformation, sample);
                     gains[1].correct(&mut velocity, &residuals.velocity, sample);
                     gains[1].correct(&mut acceleration, &residuals.acceleration, sample);
-                    let of_closing =
-                        if sample + closing >= samples { 1.0 / closing as f64 } else { 0.0 };
+                    let is_closing = sample + closing >= samples;
                     for (side, trace) in traces.iter_mut().enumerate() {
                         let mut displacement = Singles::ZERO;
                         for index in 0..stories {
@@ -137,7 +137,9 @@ pub fn trace(
                                 .acceleration
                                 .raise((absolute + signs * Singles::splat(echo)).abs());
                             peaks.shear.raise(shear.abs());
-                            trace.residual_drift[index] += ratio * of_closing;
+                            if is_closing {
+                                trace.resting[index].add(ratio, shear);
+                            }
                             trace.means.push(MeanMotion {
                                 displacement: displacement.mean(),
                                 acceleration: absolute.mean(),
@@ -147,7 +149,9 @@ pub fn trace(
                                 let ratio =
                                     ratios[0] * line.weights[0] + ratios[1] * line.weights[1];
                                 line.drift[index].raise(ratio.abs());
-                                line.residual_drift[index] += ratio * of_closing;
+                                if is_closing {
+                                    line.resting[index].add(ratio, shear);
+                                }
                             }
                         }
                     }
@@ -203,13 +207,14 @@ impl Trace {
         let base = &self.base;
         let sizes =
             |values: &[Singles]| values.iter().map(|value| value.lane(lane).abs()).collect();
+        let left = |stories: &[Resting]| stories.iter().map(|it| it.residual_drift(lane)).collect();
         let line = |line: &LineTrace| LinePeaks {
             offset: line.offset,
             drift: sizes(&line.drift),
-            residual_drift: sizes(&line.residual_drift),
+            residual_drift: left(&line.resting),
         };
         let mut sample = Sample {
-            residual_drift: sizes(&self.residual_drift),
+            residual_drift: left(&self.resting),
             lines: self.lines.iter().map(line).collect(),
             growth: Some(Arc::new(self.growth(lane, &base.acceleration))),
             ..Sample::of_lane(&self.peaks[self.peaks.len() - 1], lane)

@@ -37,6 +37,10 @@ const MIN_DAMPING: f64 = 0.002;
 /// share of the misfit, since a yielding building has slow drifts that no record shows.
 const RECORD_SCATTER: f64 = 0.03;
 const MISFIT_SCATTER: f64 = 0.15;
+/// A real building is no shear building, so how its drift is shared between two sensors is known only this well.
+const STORY_SCATTER: f64 = 0.1;
+/// The same where the sensors do not resolve the stiffnesses, so that the filter may give one story what several share.
+const UNRESOLVED_SCATTER: f64 = 0.4;
 /// The most that a peak's logarithm may scatter: beyond it, the linearisation means nothing.
 const MAX_SCATTER: f64 = 0.7;
 
@@ -234,23 +238,27 @@ fn estimate(problem: &Problem, options: &Options) -> Result<Estimate, Failure> {
     let mut stream = problem.sampler.stream("identification", 0);
     let scores = paired_scores(&mut stream, SAMPLES, task.chain.states());
     let parameters = fit.end().parameters.values(&scores);
+    let mut identified = findings(problem, &declared, &task, &fit, &parameters);
+    let unresolved = identified.resolution.warning(&task);
+    let between_sensors = if unresolved.is_some() { UNRESOLVED_SCATTER } else { STORY_SCATTER };
     let sample = |(scores, parameters): (&Vec<f64>, &Vec<f64>)| {
         let heavier = libm::exp(declared.mass_spread * standard_normal(&mut stream));
         let mut sample = scattered(&estimate.samples[0], problem, &fit, scores);
         if !is_decoupled {
-            sample.drift.iter_mut().for_each(|drift| {
-                *drift *= libm::exp(
-                    (RECORD_SCATTER + MISFIT_SCATTER * fit.misfit.min(1.0))
-                        * standard_normal(&mut stream),
-                )
-            });
+            for (story, drift) in sample.drift.iter_mut().enumerate() {
+                let is_read = [story, story + 1]
+                    .iter()
+                    .all(|&level| problem.observations.at(level).is_some());
+                let scatter = RECORD_SCATTER + MISFIT_SCATTER * fit.misfit.min(1.0);
+                let scatter = if is_read { scatter } else { libm::hypot(scatter, between_sensors) };
+                *drift *= libm::exp(scatter * standard_normal(&mut stream));
+            }
         }
         sample.stiffness = task.chain.stiffness(parameters, &fit.end().peak_drift);
         sample.stiffness.iter_mut().chain(&mut sample.shear).for_each(|force| *force *= heavier);
         sample
     };
     estimate.samples = scores.iter().zip(&parameters).map(sample).collect();
-    let mut identified = findings(problem, &declared, &task, &fit, &parameters);
     (identified.model, identified.modes) = (model.into(), modes);
     identified.misfit = (!is_decoupled).then_some(fit.misfit);
     identified.track = (options.model != StoryModel::Constant).then(|| {
@@ -263,9 +271,7 @@ fn estimate(problem: &Problem, options: &Options) -> Result<Estimate, Failure> {
             .concat()
         })
     });
-    estimate
-        .warnings
-        .extend(fit.warnings.iter().cloned().chain(identified.resolution.warning(&task)));
+    estimate.warnings.extend(fit.warnings.iter().cloned().chain(unresolved));
     estimate.warnings.extend(identified.misfit.filter(|_| walk.is_none()).and_then(poor_fit));
     let form = if is_decoupled {
         "story by story, on floors completed by the spline"

@@ -5,7 +5,7 @@ mod parts;
 mod peaks;
 
 pub use frame::{Capacity, Footing, Frame, Geometry, Member, MemberKind, Quality, Section};
-pub use parts::{Bearings, Damping, DeclaredElements, Foundation, Isolation};
+pub use parts::{Bearings, Damping, DeclaredElements, Foundation, Isolation, UnsizedDampers};
 pub use peaks::{MemberDemand, Peaks, Responses};
 
 use super::Direction;
@@ -67,8 +67,7 @@ pub struct Structure {
     pub springs: DeclaredElements,
     /// Devices beside the springs. A story that has none has parameters of zero.
     pub dampers: Vec<DeclaredElements>,
-    /// The damping ratio that `viscous` dampers add to the first mode. Where present, it sets their size.
-    pub added_damping: Option<Uncertain>,
+    pub unsized_dampers: Option<UnsizedDampers>,
     pub isolation: Option<Isolation>,
     /// Whether the floors' weight acts through the drifts.
     pub p_delta: bool,
@@ -124,7 +123,7 @@ impl Structure {
             damping: Damping::Ratio(damping_ratio.into()),
             springs: DeclaredElements { law: "linear", parameters: Vec::new() },
             dampers: Vec::new(),
-            added_damping: None,
+            unsized_dampers: None,
             isolation: None,
             p_delta: false,
             eccentricity: None,
@@ -163,7 +162,10 @@ impl Structure {
         let by_story =
             self.mass.iter().chain(&self.stiffness).chain(self.yield_drift.iter().flatten());
         by_story.chain(&self.period).chain(&self.alpha).for_each(&mut collect);
-        self.added_damping.iter().chain(&self.form.stiffening).for_each(&mut collect);
+        self.form.stiffening.iter().for_each(&mut collect);
+        if let Some(UnsizedDampers { added_damping, friction, .. }) = &self.unsized_dampers {
+            friction.iter().flatten().chain([added_damping]).for_each(&mut collect);
+        }
         if let Some(isolation) = &self.isolation {
             isolation.bearings.map(&mut collect);
         }

@@ -89,3 +89,15 @@ impl<T> Bearings<T> {
         }
     }
 }
+
+/// Dampers that are known by their effect alone. Each story's are in proportion to its stiffness.
+#[derive(Debug, Clone)]
+pub struct UnsizedDampers {
+    /// The indices of the stories that have them.
+    pub stories: Vec<usize>,
+    /// The damping ratio that their viscous part adds to the first mode.
+    pub added_damping: Uncertain,
+    /// Where their kind is unknown too, a part that yields: its stiffness over the story's, and the drift ratio at
+    /// which it does. It stands for metallic dampers, and for the friction-like part of a power law.
+    pub friction: Option<[Uncertain; 2]>,
+}

@@ -72,6 +72,10 @@ impl Measure {
         format!("{}{place}{direction}", self.name())
     }
 
+    pub fn is_of_story(&self) -> bool {
+        matches!(self, Self::Drift | Self::ResidualDrift)
+    }
+
     pub fn is_by_level(&self) -> bool {
         matches!(self, Self::Acceleration | Self::Velocity)
     }
@@ -92,6 +96,26 @@ pub struct Channel {
     /// A story from 1, a level from 0, a member's index, or 0 for the whole building.
     pub location: usize,
     pub direction: Direction,
+    pub line: Line,
+}
+
+impl Channel {
+    /// At the centre of the plan.
+    pub fn new(measure: Measure, location: usize, direction: Direction) -> Self {
+        Self { measure, location, direction, line: Line::Centre }
+    }
+}
+
+/// Where across the plan a drift is taken.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Line {
+    Centre,
+    /// The column line that drifts most.
+    Worst,
+    /// The root mean square across the plan, for what is spread over it.
+    Spread,
+    /// At this offset, mm.
+    At(i64),
 }
 
 /// What a group feels or a requirement limits.

@@ -14,7 +14,7 @@ pub use assembly::{
     Assembly, Capacity, Curve, DamageState, Description, LimitState, Price, Pricing, Repair, Role,
     Scope, UnitCosts,
 };
-pub use demand::{Channel, Demand, DemandSource, Measure};
+pub use demand::{Channel, Demand, DemandSource, Line, Measure};
 pub use earlier::{Earlier, History, Peak, Posted};
 pub use inspection::{Finding, Inspection, Plan, Survey};
 pub use performance::{
@@ -32,6 +32,8 @@ pub struct LossModel {
     pub names: Names,
     pub typical: Option<Typical>,
     pub omitted: Vec<Omission>,
+    /// The stories that are isolation layers, from 1, each with its height, m.
+    pub bearings: std::collections::BTreeMap<usize, f64>,
     pub source: DemandSource,
     /// The peak responses that anything depends on.
     pub channels: Vec<Channel>,

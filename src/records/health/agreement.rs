@@ -9,6 +9,8 @@ use rayon::prelude::*;
 
 /// Slow motions that correlate less than this are too noisy to judge by.
 const SOUND: f64 = 0.93;
+/// The share of the time that motion takes to the roof of an isolated building that it spends in the bearings.
+const IN_BEARINGS: f64 = 0.9;
 /// In g: a ground acceleration that is hardly ever recorded, and one of any level that cannot be.
 const RARE: f64 = 2.5;
 const IMPOSSIBLE: f64 = 10.0;
@@ -108,6 +110,8 @@ fn compare(probes: &[&mut Probe], setting: &Setting) -> Vec<Comparison> {
     let height = (highest.member.height - lowest.member.height).max(f64::MIN_POSITIVE);
     let comparison = |probe: &&mut Probe| {
         let share = (probe.member.height - lowest.member.height) / height;
+        let on_bearings = probe.member.is_isolated && !lowest.member.is_isolated;
+        let share = if on_bearings { IN_BEARINGS + (1.0 - IN_BEARINGS) * share } else { share };
         let spectrum = spectra.of(&probe.samples);
         // A soft story low down can take most of the travel time.
         let arrival =

@@ -63,7 +63,14 @@ pub fn oddities(trace: &Trace) -> Vec<String> {
         let gaps = if let Timing::Even(_, gaps) = &trace.timing { gaps.len() } else { 0 };
         return (gaps > 0).then(|| format!("it has gaps in time: {gaps}")).into_iter().collect();
     };
-    let member = Member { name: "", height: 0.0, record: &record, withheld: false, trusted: false };
+    let member = Member {
+        name: "",
+        height: 0.0,
+        is_isolated: false,
+        record: &record,
+        withheld: false,
+        trusted: false,
+    };
     let mut probes = [Probe { is_settled: false, ..Probe::new((0, &member)) }];
     examine_alone(&mut probes[0]);
     let axis = Axis { first: 0.0, step: record.step, count: record.acceleration.len() };

@@ -2,11 +2,11 @@
 
 use super::chart::{Axis, Chart, Pen, Point, Scale, Series};
 use super::{cell, grid, table};
-use crate::ir::Direction;
+use crate::ir::{Direction, offset_words};
 use crate::probability::Summary;
 use crate::report::Report;
 use crate::report::answer::along;
-use crate::report::estimates::ResponseReport;
+use crate::report::estimates::{ColumnLineReport, ResponseReport};
 use crate::report::simulation::Truth;
 use crate::report::validation::{Trace, Traced};
 use crate::report::words::{Shown, chance, significant};
@@ -14,6 +14,7 @@ use maud::{Markup, html};
 
 /// Keeps the page small and each figure legible.
 const MAX_TRACED_ESTIMATORS: usize = 3;
+const MAX_LINES: usize = 6;
 const MAX_TRACES: usize = 30;
 
 struct Profile {
@@ -88,6 +89,39 @@ fn profile(report: &Report, direction: Direction, profile: &Profile) -> Markup {
     let series = truth.into_iter().chain(estimates).chain(prior).collect();
     Chart::new(format!("{name}{}", along(report, direction)), Axis::new(name, unit), height, series)
         .render()
+}
+
+fn column_lines(
+    report: &Report,
+    direction: Direction,
+    response: &ResponseReport,
+) -> Option<Markup> {
+    let line = |(index, line): (usize, &ColumnLineReport)| {
+        profile_series(offset_words(line.offset), Pen::Numbered(index), &line.drift, true, true)
+    };
+    let series: Vec<Series> =
+        response.column_lines.iter().enumerate().take(MAX_LINES).map(line).collect();
+    let title = format!("Peak drift by column line{}", along(report, direction));
+    let (drift, story) =
+        (Axis::new("Peak drift", Shown::PERCENT), Axis::plain("Story").scale(Scale::Whole));
+    (!series.is_empty()).then(|| Chart::new(title, drift, story, series).render())
+}
+
+fn self_check(report: &Report, response: &ResponseReport) -> Markup {
+    let unit = report.units.displacement();
+    let rows = response.self_check.iter().rev().map(|check| {
+        let peaks = [check.measured, check.predicted]
+            .map(|peak| cell(unit.interval(&Summary::exact(peak))));
+        [cell(&check.sensor)]
+            .into_iter()
+            .chain(peaks)
+            .chain([cell(format!("{:.0}%", 100.0 * check.miss))])
+            .collect()
+    });
+    table(
+        &["Sensor", "Peak displacement", "As the others predict it", "Miss over the whole record"],
+        rows,
+    )
 }
 
 fn story_table(report: &Report, direction: Direction, response: &ResponseReport) -> Markup {
@@ -171,9 +205,11 @@ pub fn profiles(report: &Report) -> Markup {
             "Lines are medians; shading and brackets hold 90% of the probability. Damage and cost follow from " code { (name) } "."
             @if report.prior.is_some() { " The prior is the building as declared, under the base record alone." }
         }
+        @for sentence in crate::report::properties::fitted_periods(report).iter().filter(|_| report.loss.loss.is_some()) { p { (sentence) } }
         @for (direction, response) in leading.directions() {
-            (grid(profiles.iter().map(|quantity| profile(report, direction, quantity))))
+            (grid(profiles.iter().map(|quantity| profile(report, direction, quantity)).chain(column_lines(report, direction, response))))
             (story_table(report, direction, response))
+            @if !response.self_check.is_empty() { (self_check(report, response)) }
             @for (_, label, response) in responses(report, direction) {
                 @if let Some(approach) = &response.approach { p.faint { (label) ": " (approach) } }
             }

@@ -113,7 +113,7 @@ pub fn demand_sample(engine: &Engine) -> Option<Attachment> {
         for (location, direction) in
             locations.flat_map(|location| Direction::BOTH.map(|it| (location, it)))
         {
-            let channel = Channel { measure: measure.clone(), location, direction };
+            let channel = Channel::new(measure.clone(), location, direction);
             let value =
                 |&pick| channel_value(response.sample(&channel, pick)?, &channel, response.height);
             let column: Option<Vec<f64>> = rows

@@ -2,12 +2,12 @@
 
 use crate::digits::written_percent;
 use crate::ir::loss::{
-    Bound, Color, Criterion, Demand, Level, LossModel, Measure, Part, Placard, STORY_STATES,
+    Bound, Color, Criterion, Demand, Level, Line, LossModel, Measure, Part, Placard, STORY_STATES,
     Selection, Subject, Threshold, Topic,
 };
 use crate::loss::{Engine, Judged, Outcome, Sums, Tally};
 use crate::probability::Summary;
-use crate::report::words::{NEGLIGIBLE, TIE, capital, chance, significant, spaced};
+use crate::report::words::{NEGLIGIBLE, TIE, capital, centimetres, chance, significant, spaced};
 use rayon::prelude::*;
 
 const MAX_REASONS: usize = 3;
@@ -288,9 +288,20 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// The height of the isolation layer whose drift this is, m.
+    fn bearing_height(&self, demand: usize) -> Option<f64> {
+        let channel = self.model.channel_of(demand).filter(|it| it.measure == Measure::Drift)?;
+        self.model.bearings.get(&channel.location).copied()
+    }
+
     fn limit(&self, part: &Part) -> String {
-        let unit =
-            if let Subject::Demand(demand) = part.subject { self.unit(demand) } else { None };
+        let demand = if let Subject::Demand(demand) = part.subject { Some(demand) } else { None };
+        if let (Bound::AtMost(limit), Some(height)) =
+            (&part.bound, demand.and_then(|it| self.bearing_height(it)))
+        {
+            return centimetres(limit.median() * height);
+        }
+        let unit = demand.and_then(|it| self.unit(it));
         match (&part.bound, unit) {
             (Bound::Term(term), _) => format!("\"{}\"", spaced(&self.model.terms[*term].name)),
             (Bound::AtMost(limit), _) if limit.median() == 0.0 => "none".into(),
@@ -305,6 +316,7 @@ impl<'a> Writer<'a> {
             self.model
                 .channel_of(demand)
                 .is_some_and(|it| it.measure == Measure::Drift && is_wanted(it.location))
+                && self.bearing_height(demand).is_none()
                 && matches!(self.model.demands[demand], Demand::Largest { factor: 1.0, .. })
         };
         let drifts = (0..self.medians.len()).rev().filter(is_drift);
@@ -333,8 +345,10 @@ impl<'a> Writer<'a> {
     /// Such as "Story 1 drifted about 2.0% along x".
     fn demand(&self, demand: usize) -> (String, Option<usize>) {
         let median = self.medians[demand];
-        let shown = |value| {
-            self.unit(demand).map_or_else(|| about(value), |unit| significant(value, 2) + unit)
+        let shown = |value: f64| match (self.bearing_height(demand), self.unit(demand)) {
+            (Some(height), _) => centimetres(value * height),
+            (None, Some(unit)) => significant(value, 2) + unit,
+            (None, None) => about(value),
         };
         let (size, high) = (shown(median), self.highs[demand]);
         let perhaps = if high > WIDE * median {
@@ -347,10 +361,16 @@ impl<'a> Writer<'a> {
             Measure::ResidualDrift => Some((channel.location, "is left with a drift of")),
             _ => None,
         });
+        let is_worst = self.model.channel_of(demand).is_some_and(|it| it.line == Line::Worst);
+        let line = if is_worst { " on its worst line" } else { "" };
         match (verb, &self.model.demands[demand]) {
+            (Some((story, _)), _) if self.bearing_height(demand).is_some() => (
+                format!("The bearings moved about {size}{}{perhaps}", self.along(demand)),
+                Some(story),
+            ),
             (Some((story, verb)), _) => (
                 format!(
-                    "{} {verb} about {size}{}{perhaps}",
+                    "{} {verb} about {size}{}{line}{perhaps}",
                     capital(&self.model.names.story(story)),
                     self.along(demand)
                 ),

@@ -41,8 +41,10 @@ impl<'a> Group<'a> {
         let Some(lowest) = sensors.first() else { return Ok(None) };
         let building = scenario.building.as_ref().filter(|_| soil.is_none());
         let stories = building.map_or(&[][..], |building| &building.heights);
-        let members =
-            sensors.iter().map(|sensor| member(sensor, stories)).collect::<Result<Vec<_>, _>>()?;
+        let isolation = building.and_then(|building| building.along(direction).isolation.as_ref());
+        let member =
+            |sensor: &&'a Sensor| member(sensor, stories, isolation.map(|it| it.stories.end));
+        let members = sensors.iter().map(member).collect::<Result<Vec<_>, _>>()?;
         let period = building.and_then(|building| first_period(building, direction));
         let processing = &instruments.processing;
         let array = array::process(&members, period, processing, role).map_err(|failure| {
@@ -143,11 +145,18 @@ impl<'a> Group<'a> {
 
 /// At median properties, s.
 pub fn first_period(building: &Building, direction: Direction) -> Option<f64> {
-    let periods = building.along(direction).median(&building.heights).periods();
-    periods.first().copied().filter(|period| period.is_finite())
+    let structure = building.along(direction);
+    let on_bearings = structure.isolation.as_ref().map_or(0.0, |it| it.bearings.period.median());
+    let periods = structure.median(&building.heights).periods();
+    periods.first().map(|period| period.max(on_bearings)).filter(|period| period.is_finite())
 }
 
-fn member<'a>(sensor: &'a Sensor, stories: &[f64]) -> Result<Member<'a>, Halt> {
+/// `on_bearings` is the lowest level that stands on any.
+fn member<'a>(
+    sensor: &'a Sensor,
+    stories: &[f64],
+    on_bearings: Option<usize>,
+) -> Result<Member<'a>, Halt> {
     let unread = || {
         Failure::new(
             format!("sensor `{}` has no readings", sensor.name),
@@ -161,6 +170,7 @@ fn member<'a>(sensor: &'a Sensor, stories: &[f64]) -> Result<Member<'a>, Halt> {
             Position::Level(level) => stories.iter().take(level).sum(),
             Position::Depth(_, depth) => -depth,
         },
+        is_isolated: on_bearings.is_some_and(|level| sensor.position.rank() >= level as f64),
         record: sensor.record.as_ref().ok_or_else(unread)?,
         withheld: sensor.withheld,
         trusted: sensor.trusted,

@@ -258,6 +258,12 @@ pub static INVENTORY: BlockKind = BlockKind::named(
             "In place of `quantity`: its value on each story, as a share of the building's replacement cost. It is one unit.",
         ),
         Field::optional(
+            "lines",
+            Kind::signed(Dimension::LENGTH).list(),
+            "[-18, 18] m",
+            "The offsets of the column lines that share the quantity equally, across its `direction`. Left out, it is spread over the plan, and feels the root mean square of the drift across it.",
+        ),
+        Field::optional(
             "blocks",
             Kind::Whole(1, 1_000_000),
             "4",

@@ -101,6 +101,7 @@ impl Builder<'_, '_> {
                     place,
                     story,
                     direction,
+                    line: None,
                     member: None,
                     is_everywhere: false,
                     quantity,

@@ -72,7 +72,7 @@ pub(super) fn channel_of(heading: &str) -> Option<Option<Channel>> {
     let (measure, location, direction) = parse_heading(heading)?;
     let location = if measure.is_of_building() { 0 } else { location };
     let direction = direction.checked_sub(1).and_then(|index| Direction::BOTH.get(index));
-    Some(direction.map(|&direction| Channel { measure, location, direction }))
+    Some(direction.map(|&direction| Channel::new(measure, location, direction)))
 }
 
 /// Where the units of a sample's columns are stated.

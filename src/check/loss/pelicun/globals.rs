@@ -6,7 +6,7 @@ use crate::check::loss::Builder;
 use crate::check::loss::demands::Want;
 use crate::check::loss::placement::location;
 use crate::ir::Direction;
-use crate::ir::loss::{Curve, Limit, Omission};
+use crate::ir::loss::{Curve, Limit, Line, Omission};
 use crate::probability::{Distribution, Uncertain};
 use crate::source::Place;
 
@@ -88,6 +88,7 @@ impl Builder<'_, '_> {
                 location: location(&template, story),
                 direction,
                 factor: if direction.is_none() { template.nondirectional_factor } else { 1.0 },
+                line: Line::Worst,
             };
             let capacity = Distribution::Lognormal { median: libm::exp(log_median), beta };
             let capacity = Uncertain::draw(&format!("catalog.{id}.{index}"), capacity);
