@@ -1,8 +1,8 @@
 """Accuracy, calibration and speed of `auto`, beside the natural spline.
 
-usage: auto.py RTLE [--cases N] [--more DIR] [--only TEXT]
+usage: auto.py RTLE [--cases N] [--more] [--only TEXT]
 
---more also scores other layouts, and the buildings that auto_buildings.py wrote to DIR.
+--more also scores other layouts. benches/blind.py scores other kinds of building.
 """
 
 import argparse
@@ -191,16 +191,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("rtle", type=Path)
     parser.add_argument("--cases", type=int, default=1000, help="the most cases of each simulated building")
-    parser.add_argument("--more", type=Path)
+    parser.add_argument("--more", action="store_true")
     parser.add_argument("--only", default="", help="run only the rows whose title holds this text")
     options = parser.parse_args()
     hotel, tower = DATA / "twins/hotel", DATA / "twins/tower"
     twins = [(hotel, [0, 1, 2, 5, 7]), (hotel, [0, 7]), (tower, [0, 5, 10, 15])]
     real = [("real records", REAL)]
     if options.more:
-        frame, wall, shear = (options.more.resolve() / name for name in ("frame", "wall", "shear"))
-        twins += [(hotel, [0, 2, 5]), (hotel, [2, 5, 7]), (frame, [0, 3, 6, 9]), (frame, [0, 9])]
-        twins += [(wall, [0, 12]), (shear, [0, 3, 7, 10])]
+        twins += [(hotel, [0, 2, 5]), (hotel, [2, 5, 7])]
         real += [("real records, other layouts", OTHER_REAL), ("San Bernardino hotel, roof only", SAN_BERNARDINO)]
 
     def begins(title: str) -> bool:

@@ -69,7 +69,9 @@ def run(rtle: Path, case: Case, method: str) -> Row | None:
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "case.rtle")
         path.write_text(f"{case.scenario}estimator main {{ method = {method} }}\n")
-        done = subprocess.run([rtle, "run", path, "--json", "--threads", "1"], capture_output=True, text=True)
+        done = subprocess.run(
+            [rtle, "run", path, "--json", "--threads", "1"], capture_output=True, text=True, check=False
+        )
     if done.returncode:
         print(f"  {case.name} stopped: {' '.join(done.stderr.split())[:300]}")
     return None if done.returncode else json.loads(done.stdout)

@@ -12,7 +12,7 @@ import math
 import random
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -129,7 +129,9 @@ def isolated(draw: random.Random) -> Building:
     rubber = total * (math.tau / draw.uniform(2.0, 4.0)) ** 2
     force = draw.uniform(0.03, 0.1) * total * GRAVITY
     initial = force / 0.003 if slides else rubber * draw.uniform(6, 13)
-    building.extras = {0: lambda _: ["Steel02", force / (1 - rubber / initial), initial, rubber / initial, 8, 0.5, 0.15]}
+    building.extras = {
+        0: lambda _: ["Steel02", force / (1 - rubber / initial), initial, rubber / initial, 8, 0.5, 0.15]
+    }
     building.bearings, building.words = 1, ["isolation = 1"]
     return building
 
@@ -213,7 +215,9 @@ class Model:
         shears = [sum(mass * top for mass, top in zip(building.mass[i:], self.levels[i + 1 :])) for i in self.stories()]
         lowest = max(building.base[0], building.bearings)
         power, group = draw.uniform(0.1, 0.9) * len(shears) / (len(shears) + 3), draw.randint(1, 3)
-        self.sizes = [(shears[lowest + max(i - lowest, 0) // group * group] / shears[lowest]) ** power for i in self.stories()]
+        self.sizes = [
+            (shears[lowest + max(i - lowest, 0) // group * group] / shears[lowest]) ** power for i in self.stories()
+        ]
         self.sizes[: building.base[0]] = [building.base[1]] * building.base[0]
         # The stiffness of the lowest ordinary story that gives about the period, by Rayleigh's quotient.
         moved = [sum(shears[i] / self.sizes[i] for i in range(building.bearings, top + 1)) for top in self.stories()]
@@ -259,7 +263,7 @@ class Model:
         rigidity = stiffness * typical * whole**2 / 5 if line.is_wall else beams * columns * typical / 12
         beam_yield = rotation / (1 + 1 / columns)
         curvature = draw.uniform(0.008, 0.02) / whole if line.is_wall else strong * beams * beam_yield / 2 / rigidity
-        nodes = []
+        nodes: list[int] = []
         for level in range(building.bearings, len(self.levels)):
             node, ground = next(self.tags), next(self.tags)
             for tag in (node, ground):
@@ -271,16 +275,21 @@ class Model:
                 ops.rigidDiaphragm(3, level + 1, node)
             if not nodes:
                 foot = draw.lognormvariate(math.log(15 if line.is_wall else 8), 1.3 if line.is_wall else 2.0)
-                self.link(ground, node, turn, ["Elastic", foot * rigidity * (4 / whole if line.is_wall else 1 / typical)])
+                self.link(
+                    ground, node, turn, ["Elastic", foot * rigidity * (4 / whole if line.is_wall else 1 / typical)]
+                )
             elif not line.is_wall:
                 size = self.sizes[level - 1] * draw.lognormvariate(0, 0.1) * (0.6 if level == len(self.sizes) else 1)
                 self.link(ground, node, turn, self.hinge(line, beams * size, beam_yield))
             nodes.append(node)
-        for story, ends in enumerate(zip(nodes, nodes[1:]), building.bearings):
+        for story, ends in enumerate(pairwise(nodes), building.bearings):
             size, tag = self.sizes[story] * draw.lognormvariate(0, 0.1), next(self.tags)
             # A designer makes up for part of a tall story's softness.
             size *= 1 if line.is_wall else (building.heights[story] / typical) ** draw.uniform(0.5, 2)
-            bending, slight = self.material(self.hinge(line, rigidity * size, curvature)), self.material(["Elastic", 1.0])
+            bending, slight = (
+                self.material(self.hinge(line, rigidity * size, curvature)),
+                self.material(["Elastic", 1.0]),
+            )
             ops.section("Aggregator", tag, slight, "P", bending, "Mz", slight, "My", slight, "T")
             ops.beamIntegration("Lobatto", tag, tag, 4)
             ops.element("dispBeamColumn", tag, *ends, line.axis + 1, tag)
@@ -306,11 +315,11 @@ def advance() -> bool:
 
 
 def shake(building: Building, grounds: list[list[float]], damping: float) -> tuple[list[list[list[float]]], ...] | None:
-    """Displacements and absolute accelerations as [sample][level][x, y, twist], and the modes' frequencies."""
+    """Displacements and absolute accelerations as [sample][level][x, y, twist]; `None` if it falls."""
     ops.constraints("Penalty", 1e15, 1e15)
     ops.numberer("RCM")
-    ops.system("BandGeneral")
-    squares = ops.eigen(1)
+    ops.system("UmfPack" if building.plan or len(building.heights) > 25 else "BandGeneral")
+    squares = sorted(ops.eigen(min(3, len(building.heights) - 1)))
     if squares[0] <= 0:
         return None
     first = math.tau / building.period if building.bearings else math.sqrt(squares[0])
@@ -375,18 +384,21 @@ def simulate(kind: Callable[[random.Random], Building], draw: random.Random, mot
     zeros = [draw.gauss(0, 0.02) for _ in sensors]
     rows = ["time," + ",".join(names)]
     for index, row in enumerate(felt[first:last]):
-        values = [along(row[level], *place) + zero for (level, *place), zero in zip(sensors, zeros, strict=True)]  # type: ignore[arg-type]
+        values = [along(row[it[0]], it[1], it[2]) + zero for it, zero in zip(sensors, zeros, strict=True)]
         rows.append(f"{2 * STEP * index:.2f}," + ",".join(f"{value + draw.gauss(0, NOISE):.4f}" for value in values))
     places = [(0, 0.0)]
     if building.plan:
         places = [(axis, side * building.plan[1 - axis]) for axis in (0, 1) for side in (-0.5, 0.5)]
-    truth, closing = [], int(building.period / STEP) * (3 if building.bearings else 1)
+    truth: list[dict[str, Any]] = []
+    closing = int(building.period / STEP) * (3 if building.bearings else 1)
     for axis, offset in places:
         for story, height in list(enumerate(building.heights))[building.bearings :]:
             drifts = [(along(row[story + 1], axis, offset) - along(row[story], axis, offset)) / height for row in moved]
             peak_drift, residual = max(map(abs, drifts)), abs(sum(drifts[-closing:]) / closing)
-            truth.append({"axis": "xy"[axis], "offset": offset, "story": story, "drift": peak_drift, "residual": residual})
-    if max(row["drift"] for row in truth) > 0.07:  # type: ignore[type-var, operator]
+            truth.append(
+                {"axis": "xy"[axis], "offset": offset, "story": story, "drift": peak_drift, "residual": residual}
+            )
+    if max(row["drift"] for row in truth) > 0.07:
         return False
     guess = (2.5 if building.bearings else building.period) * draw.lognormvariate(0, 0.2)
     plain = [f"height = {building.heights} m", f"period = lognormal(median = {guess:.3f} s, beta = 0.25)"]
@@ -395,9 +407,14 @@ def simulate(kind: Callable[[random.Random], Building], draw: random.Random, mot
     if building.plan and any(line.is_wall for line in building.lines):
         system = ["x { system = concrete_frame }", "y { system = concrete_wall }"]
     described = [*(plain[:1] if building.bearings else plain), *system, *building.words]
-    sensor = [{"channel": name, "level": level, "axis": "xy"[axis], "offset": offset} for name, (level, axis, offset) in zip(names, sensors, strict=True)]
+    sensor = [
+        {"channel": name, "level": level, "axis": "xy"[axis], "offset": offset}
+        for name, (level, axis, offset) in zip(names, sensors, strict=True)
+    ]
     stem.with_suffix(".csv").write_text("\n".join(rows) + "\n")
-    stem.with_suffix(".json").write_text(json.dumps({"plain": plain, "described": described, "sensors": sensor, "truth": truth}))
+    stem.with_suffix(".json").write_text(
+        json.dumps({"plain": plain, "described": described, "sensors": sensor, "truth": truth})
+    )
     return True
 
 

@@ -97,7 +97,12 @@ def twisting() -> dict[str, object]:
             ops.fix(node, *[int(not level)] * 2, 1, 1, 1, int(not level))
             if level:
                 ops.rigidDiaphragm(3, level + 1, node)
-                link(node - 1, node, ["Steel01", share * STRENGTH[level - 1], share * STIFFNESS[level - 1], 0.05], axis + 1)
+                link(
+                    node - 1,
+                    node,
+                    ["Steel01", share * STRENGTH[level - 1], share * STIFFNESS[level - 1], 0.05],
+                    axis + 1,
+                )
                 link(node - 1, node, ["Viscous", share * DAMPING_TIME * STIFFNESS[level - 1], 1.0], axis + 1)
     start_analysis("BandGeneral")
     ops.constraints("Penalty", 1e16, 1e16)
