@@ -45,7 +45,8 @@ impl<'a> Shakings<'a> {
     pub fn new(site: &'a Site, motions: &'a Motions, sampler: Sampler) -> Self {
         let mut variables = BTreeSet::new();
         let values = site.spectrum.iter().chain(&motions.component_ratio).map(|(_, value)| value);
-        for value in values.chain([&site.pga, &motions.duration]) {
+        let along_y = site.along_y.iter().flat_map(|(pga, spectrum)| spectrum.iter().chain([pga]));
+        for value in values.chain(along_y).chain([&site.pga, &motions.duration]) {
             value.collect_variables(&mut variables);
         }
         Self { site, motions, draws: sampler.draws("site", &variables, motions.count), sampler }
@@ -63,20 +64,22 @@ impl<'a> Shakings<'a> {
         libm::log(self.value(nearest.map_or(&self.site.pga, |it| &it.1), motion))
     }
 
-    /// One component's peak or spectral acceleration, given the larger one's at this period.
-    fn component(
-        &self,
-        motion: usize,
-        direction: Direction,
-        period: f64,
-        larger: &Uncertain,
-    ) -> f64 {
-        let logarithms =
-            |(at, ratio): &(f64, Uncertain)| (libm::log(*at), libm::log(self.value(ratio, motion)));
-        let ratios: Vec<(f64, f64)> = self.motions.component_ratio.iter().map(logarithms).collect();
-        let ratio = interpolate(&ratios, libm::log(period));
-        let share = libm::exp(if direction == Direction::X { ratio } else { -ratio }.min(0.0));
-        (share * self.value(larger, motion)).clamp(ACCELERATIONS.0, ACCELERATIONS.1)
+    /// One component's spectral acceleration at the period with this index, or with none its peak.
+    fn component(&self, motion: usize, direction: Direction, index: Option<usize>) -> f64 {
+        let Site { pga, spectrum, along_y, .. } = self.site;
+        let (period, first) = index.map_or((STEP, pga), |it| (spectrum[it].0, &spectrum[it].1));
+        let size = match (along_y, direction) {
+            (Some(_), Direction::X) => self.value(first, motion),
+            (Some((pga, spectrum)), _) => self.value(index.map_or(pga, |it| &spectrum[it]), motion),
+            (None, _) => {
+                let logarithms = |(at, ratio): &(f64, Uncertain)| (libm::log(*at), libm::log(self.value(ratio, motion)));
+                let ratios: Vec<_> = self.motions.component_ratio.iter().map(logarithms).collect();
+                let ratio = interpolate(&ratios, libm::log(period));
+                let ratio = if direction == Direction::X { ratio } else { -ratio };
+                libm::exp(ratio.min(0.0)) * self.value(first, motion)
+            }
+        };
+        size.clamp(ACCELERATIONS.0, ACCELERATIONS.1)
     }
 
     /// The known points of one component's spectrum, with others drawn between and beyond them.
@@ -86,10 +89,8 @@ impl<'a> Shakings<'a> {
         direction: Direction,
         stream: &mut Stream,
     ) -> Vec<(f64, f64)> {
-        let point = |(period, larger): &(f64, Uncertain)| {
-            (*period, self.component(motion, direction, *period, larger))
-        };
-        let known: Vec<(f64, f64)> = self.site.spectrum.iter().map(point).collect();
+        let point = |index: usize| (self.site.spectrum[index].0, self.component(motion, direction, Some(index)));
+        let known: Vec<(f64, f64)> = (0..self.site.spectrum.len()).map(point).collect();
         let mut doubt = |factor: &Uncertain| {
             let score = standard_normal(stream);
             factor.evaluate(&|_| score)
@@ -120,7 +121,7 @@ impl<'a> Shakings<'a> {
         let duration = self.value(&self.motions.duration, motion).clamp(DURATIONS.0, DURATIONS.1);
         let process = KanaiTajimi { filter: SEED_SOIL, peak_time: PEAK_TIME * duration, duration };
         let samples = ((LENGTH * duration).max(2.0 * periods[periods.len() - 1]) / STEP) as usize;
-        let peak = self.component(motion, direction, STEP, &self.site.pga);
+        let peak = self.component(motion, direction, None);
         let target = Target { peak, periods: &periods, spectrum: &spectrum };
         match_spectrum(&process.draw(STEP, samples, stream), STEP, &target)
     }
@@ -206,7 +207,8 @@ mod tests {
             event: None,
             pga: 6.1.into(),
             spectrum,
-            motions: None,
+            along_y: None,
+ motions: None,
             place: Default::default(),
         };
         let shakings =

@@ -13,6 +13,8 @@ pub struct Site {
     pub pga: Uncertain,
     /// Rising periods in s, each with that component's spectral acceleration at 5% damping, m/s².
     pub spectrum: Vec<(f64, Uncertain)>,
+    /// The peak and the spectrum along y, where they are stated. Those above are then along x.
+    pub along_y: Option<(Uncertain, Vec<Uncertain>)>,
     /// Present where nothing else tells how the building moved.
     pub motions: Option<Motions>,
     pub place: Place,

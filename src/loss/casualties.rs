@@ -1,8 +1,10 @@
 //! Injuries and deaths, from the structure after Hazus and from falling components after FEMA P-58.
 
 use super::damage::binomial;
+use super::simulation::collapses;
 use super::story_states::story_states;
 use super::{Engine, Input, Outcome, Simulated};
+use crate::ir::loss::Assembly;
 use crate::ir::loss::casualties::{Casualties, Rates};
 use crate::probability::{substream, uniform};
 use rand::Rng;
@@ -43,6 +45,10 @@ impl Toll {
         let falling = falling(simulated, casualties);
         let seed = simulated.batch.stream("casualties", &Input::Replacement).next_u64();
         let peak: f64 = casualties.occupants.iter().sum();
+        // A `whole_story` may have drawn Hazus's share of collapse already, but the means still take the share itself.
+        let draws = |it: &Assembly| it.is_story && it.states.iter().any(|state| state.collapse);
+        let is_drawn = simulated.batch.model.assemblies.iter().any(draws);
+        let otherwise = collapses(&simulated.batch, &simulated.damage, |it| !it.is_story);
         let mut toll = Self::default();
         for (at, total) in simulated.totals.iter().enumerate() {
             let stream = &mut substream(seed, at as u64);
@@ -51,10 +57,9 @@ impl Toll {
             // A fraction of a person is rounded at random.
             let people = (present * peak + uniform(stream)).floor();
             let is_complete = states.iter().any(|story| story[at] == COMPLETE);
-            let share = if total.outcome == Outcome::Collapse {
-                1.0
-            } else {
-                f64::from(is_complete) * casualties.collapse_share
+            let share = match otherwise[at] {
+                true => 1.0,
+                false => f64::from(is_complete) * casualties.collapse_share,
             };
             let mut standing = Rates::default();
             for ((occupants, state), falling) in
@@ -71,7 +76,9 @@ impl Toll {
             let collapsed = casualties.rates[COMPLETE];
             toll.expect(people, share, collapsed);
             toll.expect(people, 1.0 - share, standing);
-            let rates = if uniform(stream) < share { collapsed } else { standing };
+            let falls = uniform(stream) < share;
+            let falls = if is_drawn { total.outcome == Outcome::Collapse } else { falls };
+            let rates = if falls { collapsed } else { standing };
             let deaths = binomial(people as u32, rates.deaths, stream);
             let injuries =
                 binomial(people as u32 - deaths, rates.injuries / (1.0 - rates.deaths), stream);

@@ -7,17 +7,27 @@ use super::batch::Batch;
 use super::variables::common_capacity;
 use crate::ir::loss::{Assembly, Capacity, Curve, Inventory};
 use crate::lanes::Real;
-use crate::probability::normal;
+use crate::probability::{Uncertain, normal};
 use crate::signal::interpolate;
 
+/// A demand over a factor on the capacity, and its logarithm, in each simulation. A group's states mostly share one.
+struct Scaled<'a> {
+    of: (&'a Uncertain, usize),
+    demands: (Vec<f64>, Vec<f64>),
+}
+
 /// Raises each threshold to Φ⁻¹ of the probability that the capacity lies below the demand.
-fn raise(thresholds: &mut [f64], batch: &Batch, capacity: &Capacity, demand: usize) {
+fn raise<'a>(thresholds: &mut [f64], batch: &Batch, (capacity, demand): (&'a Capacity, usize), last: &mut Option<Scaled<'a>>) {
     let scaled = capacity.factor.as_ref().map(|factor| {
-        let factor = batch.column(factor);
-        let demands = batch.demands[demand].iter().enumerate().map(|(at, it)| it / factor.at(at));
-        demands.map(|demand| (demand, libm::log(demand))).unzip::<_, _, Vec<f64>, Vec<f64>>()
+        last.take_if(|last| last.of != (factor, demand));
+        let scale = || {
+            let factors = batch.column(factor);
+            let demands = batch.demands[demand].iter().enumerate().map(|(at, it)| it / factors.at(at));
+            Scaled { of: (factor, demand), demands: demands.map(|it| (it, libm::log(it))).unzip() }
+        };
+        &last.get_or_insert_with(scale).demands
     });
-    let (demands, log_demands) = match &scaled {
+    let (demands, log_demands) = match scaled {
         Some((demands, log_demands)) => (demands, log_demands),
         None => (&batch.demands[demand], batch.log_demands(demand)),
     };
@@ -62,11 +72,12 @@ impl<'a> Exposure<'a> {
         // Everything in a collapsed building is in its worst state.
         let start = |&collapsed: &bool| if collapsed { f64::INFINITY } else { f64::NEG_INFINITY };
         let mut highest: Vec<f64> = batch.collapsed.iter().map(start).collect();
+        let mut scaled = None;
         let mut thresholds = vec![Vec::new(); assembly.limit_states.len()];
         for (state, thresholds) in assembly.limit_states.iter().zip(&mut thresholds).rev() {
-            raise(&mut highest, batch, &state.capacity, group.demand);
+            raise(&mut highest, batch, (&state.capacity, group.demand), &mut scaled);
             if let Some((capacity, shear)) = state.shear.as_ref().zip(group.shear) {
-                raise(&mut highest, batch, capacity, shear);
+                raise(&mut highest, batch, (capacity, shear), &mut scaled);
             }
             thresholds.clone_from(&highest);
         }

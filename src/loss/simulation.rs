@@ -4,7 +4,7 @@ use super::batch::{Batch, Column};
 use super::damage::{Damage, damage};
 use super::performance::{Judged, judge};
 use super::{inspection, repainting, repair};
-use crate::ir::loss::Level;
+use crate::ir::loss::{Assembly, Level};
 
 /// How a simulation ends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -66,6 +66,20 @@ pub fn simulate(batch: Batch) -> Simulated {
     Simulated { batch, damage, paint, totals }
 }
 
+/// Whether the building collapses in each simulation: by its response, or by damage to an assembly that `counts`.
+pub(super) fn collapses(batch: &Batch, damage: &[Damage], counts: fn(&Assembly) -> bool) -> Vec<bool> {
+    let mut collapsed = batch.collapsed.clone();
+    for (group, damage) in damage.iter().enumerate() {
+        let assembly = batch.model.assembly_of(group);
+        if counts(assembly) && assembly.states.iter().any(|state| state.collapse) {
+            for hit in &damage.hits {
+                collapsed[usize::from(hit.simulation)] |= assembly.states[usize::from(hit.state) - 1].collapse;
+            }
+        }
+    }
+    collapsed
+}
+
 fn totals(
     batch: &Batch,
     damage: &[Damage],
@@ -74,13 +88,9 @@ fn totals(
     replacement: &Column,
 ) -> Vec<Total> {
     let accounting = &batch.model.accounting;
-    let (mut direct, mut collapsed) = (vec![0.0; batch.count()], batch.collapsed.clone());
-    for (group, damage) in damage.iter().enumerate() {
-        let states = &batch.model.assembly_of(group).states;
-        for hit in &damage.hits {
-            direct[usize::from(hit.simulation)] += hit.cost;
-            collapsed[usize::from(hit.simulation)] |= states[usize::from(hit.state) - 1].collapse;
-        }
+    let (mut direct, collapsed) = (vec![0.0; batch.count()], collapses(batch, damage, |_| true));
+    for hit in damage.iter().flat_map(|damage| &damage.hits) {
+        direct[usize::from(hit.simulation)] += hit.cost;
     }
     let irreparable = batch.exceeds(&batch.model.irreparable);
     let overhead = batch.column(&accounting.overhead);

@@ -5,7 +5,7 @@ use crate::probability::Summary;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// Accelerations are of the larger horizontal component, m/s².
+/// Accelerations are of the larger horizontal component, or along x where the scenario states both, m/s².
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct SiteReport {
     /// Degrees north.

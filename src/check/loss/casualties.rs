@@ -6,7 +6,7 @@ use super::classes::longest_match;
 use super::occupancy::Facts;
 use crate::check::Block;
 use crate::ir::loss::casualties::{Casualties, FallingHazard, Rates};
-use crate::ir::loss::{Assembly, Measure};
+use crate::ir::loss::Measure;
 use crate::probability::{Distribution, Uncertain};
 
 const HOURS: usize = 24;
@@ -37,11 +37,6 @@ impl Builder<'_, '_> {
         };
         for system in self.systems()? {
             self.add_system(&system.name, &mut casualties)?;
-        }
-        let collapses = |it: &Assembly| it.is_story && it.states.iter().any(|state| state.collapse);
-        if self.model.assemblies.iter().any(collapses) {
-            // The simulations already hold these collapses.
-            casualties.collapse_share = 0.0;
         }
         self.add_falling_hazards(facts, &mut casualties)?;
         Some(casualties)

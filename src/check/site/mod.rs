@@ -33,6 +33,7 @@ const MAX_PERIODS: usize = 32;
 /// Beyond any recorded shaking, m/s².
 const STRONGEST: f64 = 10.0 * GRAVITY;
 const ACCELERATION: Kind = Kind::positive(Dimension::ACCELERATION).uncertain();
+const ALONG_Y: [&str; 2] = ["pga_y", "spectrum_y"];
 const ANGLE: Kind = Kind::signed(Dimension::NONE);
 
 static SITE: BlockKind = BlockKind::single(
@@ -73,6 +74,8 @@ static SITE: BlockKind = BlockKind::single(
             "[0.9, 0.5, 0.1] g",
             "That component's spectral acceleration at each period, for 5% damping.",
         ),
+        Field::optional("pga_y", ACCELERATION, "0.3 g", "Along y, where each direction's shaking is known. `pga` and `spectrum` are then along x."),
+        Field::optional("spectrum_y", ACCELERATION.list(), "[0.7, 0.4, 0.1] g", "Along y, at the same periods."),
         Field::optional(
             "duration",
             Kind::positive(Dimension::TIME).uncertain(),
@@ -197,27 +200,32 @@ fn stated(checker: &mut Checker, fields: &Fields, position: Option<[f64; 2]>) ->
             "list the shortest first; `pga` stands for shorter ones",
         );
     }
-    let (pga, spectrum) =
-        (fields.uncertain("pga")?, checker.expand(fields, "spectrum", periods.len(), "periods")?);
-    for (field, values) in [("pga", std::slice::from_ref(&pga)), ("spectrum", &spectrum)] {
-        if values.iter().any(|value| value.median() > STRONGEST) {
-            let message = format!("`{field}` must be at most 10 g");
-            return out_of_range(
-                checker,
-                fields.place_of(field),
-                &message,
-                "a ShakeMap's figures are in percent of g",
-            );
+    let mut component = |names: [&str; 2]| {
+        if let Some(absent) = names.iter().find(|field| !fields.is_given(field)) {
+            let message = format!("the site needs `{absent}` too");
+            return missing(checker, fields, &message, "give both `pga_y` and `spectrum_y`, or neither");
         }
-    }
+        let spectrum = checker.expand(fields, names[1], periods.len(), "periods");
+        let (pga, spectrum) = (fields.uncertain(names[0])?, spectrum?);
+        for (field, values) in names.into_iter().zip([std::slice::from_ref(&pga), &spectrum]) {
+            if values.iter().any(|value| value.median() > STRONGEST) {
+                let (message, place) = (format!("`{field}` must be at most 10 g"), fields.place_of(field));
+                return out_of_range(checker, place, &message, "a ShakeMap's figures are in percent of g");
+            }
+        }
+        Some((pga, spectrum))
+    };
+    let (pga, spectrum) = component(["pga", "spectrum"])?;
+    let along_y = match ALONG_Y.iter().any(|field| fields.is_given(field)) {
+        true => Some(component(ALONG_Y)?),
+        false => None,
+    };
     let spectrum = periods.into_iter().zip(spectrum).collect();
-    Some(Site { position, event: None, pga, spectrum, motions: None, place: fields.place })
+    Some(Site { position, event: None, pga, spectrum, along_y, motions: None, place: fields.place })
 }
 
 fn mapped(checker: &mut Checker, fields: &Fields, position: Option<[f64; 2]>) -> Option<Site> {
-    if ["pga", "periods", "spectrum"]
-        .iter()
-        .any(|field| checker.conflict(fields, "shakemap", field))
+    if ["pga", "periods", "spectrum"].iter().chain(&ALONG_Y).any(|field| checker.conflict(fields, "shakemap", field))
     {
         return None;
     }
@@ -274,7 +282,7 @@ fn mapped(checker: &mut Checker, fields: &Fields, position: Option<[f64; 2]>) ->
         event: Some(map.event),
         pga,
         spectrum,
-        motions: None,
+        along_y: None, motions: None,
         place: fields.place,
     })
 }

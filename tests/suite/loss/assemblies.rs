@@ -181,7 +181,7 @@ fn each_simulation_has_one_outcome_and_one_cost() {
         loss {
           replacement_cost = 1000 USD, replacement_threshold = 60%
           collapse { capacity = lognormal(median = 5%, beta = 0.4) }
-          irreparable { capacity = lognormal(median = 2%, beta = 0.3), yield_drift = 0.5% }
+          irreparable { capacity = lognormal(median = 2%, beta = 0.3), yield_drift = 0.5%, drawn = per_story }
         }
         performance standing { require drift at most 4% }
         run { samples = 40000 }");

@@ -92,7 +92,7 @@ fn only_weak_shaking_is_green_without_a_sensor() {
         );
         run(&[HOUSE, &site].concat())["loss"]["placard"]["color"].clone()
     };
-    assert_eq!([0.01, 0.12, 1.5].map(color), ["green", "undetermined", "red"]);
+    assert_eq!([0.01, 0.3, 1.5].map(color), ["green", "undetermined", "red"]);
 }
 
 #[test]
@@ -105,65 +105,56 @@ fn sensors_go_before_the_site() {
     assert!(report["site"]["motions"] == 0 && warns(&report, "site_unused"));
 }
 
-/// A site with the larger of the two components' spectra at a real building's base.
-fn from_base_spectra(building: &str, records: &str) -> Option<Value> {
+/// Two runs from the spectra at a real building's base: with each direction's own, and with only the larger of the two,
+/// as a ShakeMap gives.
+fn from_base_spectra(building: &str, records: &str) -> Option<[Value; 2]> {
     let (folder, periods) = (Folder::new(), [0.01, 0.3, 1.0, 3.0]);
-    let mut larger = [0.0_f64; 4];
-    for direction in ["ew", "ns"] {
+    let spectrum = |direction: &str| -> Option<Vec<f64>> {
         let path = data(&format!("records/{records}-{direction}.csv"))?;
         let options = ["--unit", "m/s^2", "--channel", "1", "--spectra", "spectra.csv"];
         folder.rtle(&[&["record", path.to_str()?][..], &options].concat()).text();
-        for (period, value) in
-            folder.read("spectra.csv").lines().skip(1).filter_map(|it| it.split_once(','))
-        {
-            if let Some(index) = periods.iter().position(|it| period.parse() == Ok(*it)) {
-                larger[index] = larger[index].max(value.parse().ok()?);
-            }
-        }
-    }
-    let (pga, spectrum) = (larger[0], &larger[1..]);
-    Some(run(&format!(
-        "{building}\nsite {{ pga = {pga} m/s^2, periods = [0.3, 1, 3] s, spectrum = {spectrum:?} m/s^2, motions = 128 }}"
-    )))
+        let table = folder.read("spectra.csv");
+        let rows = table.lines().filter_map(|it| it.split_once(','));
+        let wanted = rows.filter(|(period, _)| period.parse().is_ok_and(|it| periods.contains(&it)));
+        Some(wanted.map(|(_, value)| value.parse().unwrap()).collect())
+    };
+    let (x, y) = (spectrum("ew")?, spectrum("ns")?);
+    let larger: Vec<f64> = x.iter().zip(&y).map(|(x, y)| x.max(*y)).collect();
+    let fields = |suffix: &str, values: &[f64]| {
+        format!("pga{suffix} = {} m/s^2, spectrum{suffix} = {:?} m/s^2, ", values[0], &values[1..])
+    };
+    let stated = [fields("", &x) + &fields("_y", &y), fields("", &larger)];
+    Some(stated.map(|it| run(&format!("{building}\nsite {{ {it}periods = [0.3, 1, 3] s, motions = 128 }}"))))
 }
 
-/// The stories, from 1, whose measured drift lies outside the 90% interval.
-fn missed(report: &Value, direction: &str, measured: &[(usize, f64)]) -> Vec<usize> {
-    let is_outside = |&&(story, drift): &&(usize, f64)| {
-        let end = |name| {
-            number(report, &format!("/estimates/main/{direction}/drift/{}/{name}", story - 1))
-        };
-        !(end("p05")..=end("p95")).contains(&drift)
-    };
-    measured.iter().filter(is_outside).map(|(story, _)| *story).collect()
+/// Each measurement is a direction, a story from 1 and its drift.
+fn assert_held(reports: &[Value; 2], measured: &[(&str, usize, f64)]) {
+    for &(direction, story, drift) in measured {
+        let end = |report, name| number(report, &format!("/estimates/main/{direction}/drift/{}/{name}", story - 1));
+        let [own, larger] = reports.each_ref().map(|it| end(it, "p05")..=end(it, "p95"));
+        assert!(own.contains(&drift), "story {story} along {direction}: {drift} against {own:?}");
+        // The larger component may overstate the weaker direction, but must not understate either.
+        assert!(drift <= *larger.end(), "story {story} along {direction}: {drift} against {larger:?}");
+    }
 }
 
 #[test]
 fn the_intervals_from_base_spectra_hold_the_measured_drifts() {
-    let atwood =
-        "building atwood { height = [21 of 4.06] m, system = steel_moment_frame, year = 1980 }";
-    let Some(report) = from_base_spectra(atwood, "atwood-anchorage-2018/processed/atwood") else {
-        return;
-    };
+    let atwood = "building atwood { height = [21 of 4.06] m, system = steel_moment_frame, year = 1980 }";
+    let Some(reports) = from_base_spectra(atwood, "atwood-anchorage-2018/processed/atwood") else { return };
     // The displacements of the stories that have a sensor above and below, cm.
-    for (direction, moved) in
-        [("x", [1.5, 1.46, 1.7, 1.73, 2.25]), ("y", [0.63, 0.64, 0.8, 0.78, 1.0])]
-    {
-        let measured: Vec<_> =
-            [2, 8, 14, 20, 21].into_iter().zip(moved.map(|it| it / 406.0)).collect();
-        assert_eq!(missed(&report, direction, &measured), [0; 0], "{direction}");
+    for (direction, moved) in [("x", [1.5, 1.46, 1.7, 1.73, 2.25]), ("y", [0.63, 0.64, 0.8, 0.78, 1.0])] {
+        let stories = [2, 8, 14, 20, 21].into_iter().zip(moved);
+        assert_held(&reports, &Vec::from_iter(stories.map(|(story, it)| (direction, story, it / 406.0))));
     }
     let county = "building county {
         height = [174, 4 of 162, 158] in, year = 1969
         x { system = concrete_frame }
         y { system = concrete_wall }
     }";
-    let report = from_base_spectra(county, "icsb-imperial-valley-1979/processed/icsb").unwrap();
-    assert!(
-        missed(&report, "x", &[(1, 0.02)]).is_empty()
-            && missed(&report, "y", &[(1, 0.0025)]).is_empty()
-    );
-    assert_eq!(report["loss"]["placard"]["color"], "red");
+    let reports = from_base_spectra(county, "icsb-imperial-valley-1979/processed/icsb").unwrap();
+    assert_held(&reports, &[("x", 1, 0.02), ("y", 1, 0.0025)]);
+    assert_eq!(reports[1]["loss"]["placard"]["color"], "red");
 }
 
 #[test]

@@ -8,7 +8,7 @@ use super::units::unit_of;
 use crate::check::loss::assembly::{Facing, MAX_STATES, Template};
 use crate::check::loss::{Builder, capacity, demands};
 use crate::check::{Block, DataFile, suggest};
-use crate::ir::loss::{Assembly, Capacity, Curve, DamageState, LimitState, Measure, UnitCosts};
+use crate::ir::loss::{Assembly, Capacity, Curve, DamageState, LimitState, Measure, Repair, UnitCosts};
 use crate::probability::{Distribution, Uncertain};
 use crate::source::text::excerpt;
 
@@ -59,8 +59,10 @@ impl Builder<'_, '_> {
             let file = self.checker.load_pinned(fields, "fragility", "fragility_sha256");
             sheets.push(read(file, "fragility", &[FRAGILITY]));
         }
-        let file = self.checker.load_pinned(fields, "repair", "repair_sha256");
-        sheets.push(read(file, "repair", &[REPAIR, FUNCTIONS]));
+        if fields.is_given("repair") {
+            let file = self.checker.load_pinned(fields, "repair", "repair_sha256");
+            sheets.push(read(file, "repair", &[REPAIR, FUNCTIONS]));
+        }
         let sound = |sheet: Option<Result<Sheet, (Fault, _)>>| {
             sheet?.map_err(|(fault, place)| fault.report(self.checker, place)).ok()
         };
@@ -71,7 +73,7 @@ impl Builder<'_, '_> {
             None => self.refuse(
                 fields,
                 &["cost_index", "exchange_rate"],
-                "the table's costs are shares of the replacement cost",
+                "the tables have no cost in money",
             ),
             Some(_) if fields.is_given("cost_index") => {}
             Some(dated) => self.checker.default_taken(
@@ -83,8 +85,8 @@ impl Builder<'_, '_> {
             sheets.into_iter().partition(|it| it.kind == FRAGILITY);
         let (functions, repairs): (Vec<_>, Vec<_>) =
             rest.into_iter().partition(|it| it.kind == FUNCTIONS);
-        if fragility.is_empty() && !repairs.is_empty() {
-            self.require(fields, "fragility", "a repair table prices damage states")?;
+        if fragility.is_empty() && (functions.is_empty() || !repairs.is_empty()) {
+            self.require(fields, "fragility", "only loss functions can do without damage states")?;
         }
         let usual = if fields.is_given("occupancy") { 1.0 } else { NONDIRECTIONAL_FACTOR };
         let finishes = find_in(&fragility, "NSD").ok().flatten();
@@ -111,7 +113,11 @@ impl Catalog {
             return self.loss_function(id)?.ok_or_else(|| self.unknown(id));
         };
         let mut template = self.unpriced(&record)?;
-        template.currencies.extend(self.repairs.price(&mut template.assembly)?);
+        if self.repairs.is_empty() && self.functions.is_empty() {
+            template.assembly.repairs = vec![Repair::default(); template.assembly.states.len()];
+        } else {
+            template.currencies.extend(self.repairs.price(&mut template.assembly)?);
+        }
         Ok(template)
     }
 

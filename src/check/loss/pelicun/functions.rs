@@ -7,6 +7,7 @@ use super::sheet::{Fault, Record, find_in};
 use crate::check::loss::assembly::{MAX_STATES, Template, price};
 use crate::ir::loss::{Capacity, Curve, DamageState, LimitState, Repair, UnitCosts};
 use crate::probability::Uncertain;
+use crate::schema::units::DAY;
 use crate::signal::interpolate;
 
 /// One row of the table.
@@ -31,7 +32,9 @@ impl Catalog {
             if own.measure != template.measure {
                 return Err(time.bad_cell("Demand-Type", "give it the demand of the cost's row"));
             }
-            self.function(&time, unit, time_unit(&time)?)
+            // pelicun takes any time as days, and its own examples repeat the cost's unit here.
+            let is_repeated = time.text("DV-Unit") == record.text("DV-Unit");
+            self.function(&time, unit, if is_repeated { DAY } else { time_unit(&time)? })
         });
         let time = time.transpose()?;
         let points = time.iter().chain([&cost]).flat_map(|it| &it.points);

@@ -68,6 +68,10 @@ impl Repairs {
         Ok(currency)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.sheets.is_empty()
+    }
+
     pub fn find(&self, id: &str) -> Result<Option<Record<'_>>, Fault> {
         find_in(&self.sheets, id)
     }
