@@ -72,7 +72,9 @@ impl<'a> Shakings<'a> {
             (Some(_), Direction::X) => self.value(first, motion),
             (Some((pga, spectrum)), _) => self.value(index.map_or(pga, |it| &spectrum[it]), motion),
             (None, _) => {
-                let logarithms = |(at, ratio): &(f64, Uncertain)| (libm::log(*at), libm::log(self.value(ratio, motion)));
+                let logarithms = |(at, ratio): &(f64, Uncertain)| {
+                    (libm::log(*at), libm::log(self.value(ratio, motion)))
+                };
                 let ratios: Vec<_> = self.motions.component_ratio.iter().map(logarithms).collect();
                 let ratio = interpolate(&ratios, libm::log(period));
                 let ratio = if direction == Direction::X { ratio } else { -ratio };
@@ -89,7 +91,9 @@ impl<'a> Shakings<'a> {
         direction: Direction,
         stream: &mut Stream,
     ) -> Vec<(f64, f64)> {
-        let point = |index: usize| (self.site.spectrum[index].0, self.component(motion, direction, Some(index)));
+        let point = |index: usize| {
+            (self.site.spectrum[index].0, self.component(motion, direction, Some(index)))
+        };
         let known: Vec<(f64, f64)> = (0..self.site.spectrum.len()).map(point).collect();
         let mut doubt = |factor: &Uncertain| {
             let score = standard_normal(stream);
@@ -208,7 +212,7 @@ mod tests {
             pga: 6.1.into(),
             spectrum,
             along_y: None,
- motions: None,
+            motions: None,
             place: Default::default(),
         };
         let shakings =

@@ -17,12 +17,18 @@ struct Scaled<'a> {
 }
 
 /// Raises each threshold to Φ⁻¹ of the probability that the capacity lies below the demand.
-fn raise<'a>(thresholds: &mut [f64], batch: &Batch, (capacity, demand): (&'a Capacity, usize), last: &mut Option<Scaled<'a>>) {
+fn raise<'a>(
+    thresholds: &mut [f64],
+    batch: &Batch,
+    (capacity, demand): (&'a Capacity, usize),
+    last: &mut Option<Scaled<'a>>,
+) {
     let scaled = capacity.factor.as_ref().map(|factor| {
         last.take_if(|last| last.of != (factor, demand));
         let scale = || {
             let factors = batch.column(factor);
-            let demands = batch.demands[demand].iter().enumerate().map(|(at, it)| it / factors.at(at));
+            let demands =
+                batch.demands[demand].iter().enumerate().map(|(at, it)| it / factors.at(at));
             Scaled { of: (factor, demand), demands: demands.map(|it| (it, libm::log(it))).unzip() }
         };
         &last.get_or_insert_with(scale).demands

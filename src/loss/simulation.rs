@@ -67,13 +67,18 @@ pub fn simulate(batch: Batch) -> Simulated {
 }
 
 /// Whether the building collapses in each simulation: by its response, or by damage to an assembly that `counts`.
-pub(super) fn collapses(batch: &Batch, damage: &[Damage], counts: fn(&Assembly) -> bool) -> Vec<bool> {
+pub(super) fn collapses(
+    batch: &Batch,
+    damage: &[Damage],
+    counts: fn(&Assembly) -> bool,
+) -> Vec<bool> {
     let mut collapsed = batch.collapsed.clone();
     for (group, damage) in damage.iter().enumerate() {
         let assembly = batch.model.assembly_of(group);
         if counts(assembly) && assembly.states.iter().any(|state| state.collapse) {
             for hit in &damage.hits {
-                collapsed[usize::from(hit.simulation)] |= assembly.states[usize::from(hit.state) - 1].collapse;
+                collapsed[usize::from(hit.simulation)] |=
+                    assembly.states[usize::from(hit.state) - 1].collapse;
             }
         }
     }

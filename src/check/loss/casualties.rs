@@ -5,8 +5,8 @@ use super::blocks::{CASUALTIES, FALLING_HAZARD, RECOVERY};
 use super::classes::longest_match;
 use super::occupancy::Facts;
 use crate::check::Block;
-use crate::ir::loss::casualties::{Casualties, FallingHazard, Rates};
 use crate::ir::loss::Measure;
+use crate::ir::loss::casualties::{Casualties, FallingHazard, Rates};
 use crate::probability::{Distribution, Uncertain};
 
 const HOURS: usize = 24;

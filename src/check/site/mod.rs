@@ -74,8 +74,18 @@ static SITE: BlockKind = BlockKind::single(
             "[0.9, 0.5, 0.1] g",
             "That component's spectral acceleration at each period, for 5% damping.",
         ),
-        Field::optional("pga_y", ACCELERATION, "0.3 g", "Along y, where each direction's shaking is known. `pga` and `spectrum` are then along x."),
-        Field::optional("spectrum_y", ACCELERATION.list(), "[0.7, 0.4, 0.1] g", "Along y, at the same periods."),
+        Field::optional(
+            "pga_y",
+            ACCELERATION,
+            "0.3 g",
+            "Along y, where each direction's shaking is known. `pga` and `spectrum` are then along x.",
+        ),
+        Field::optional(
+            "spectrum_y",
+            ACCELERATION.list(),
+            "[0.7, 0.4, 0.1] g",
+            "Along y, at the same periods.",
+        ),
         Field::optional(
             "duration",
             Kind::positive(Dimension::TIME).uncertain(),
@@ -203,14 +213,25 @@ fn stated(checker: &mut Checker, fields: &Fields, position: Option<[f64; 2]>) ->
     let mut component = |names: [&str; 2]| {
         if let Some(absent) = names.iter().find(|field| !fields.is_given(field)) {
             let message = format!("the site needs `{absent}` too");
-            return missing(checker, fields, &message, "give both `pga_y` and `spectrum_y`, or neither");
+            return missing(
+                checker,
+                fields,
+                &message,
+                "give both `pga_y` and `spectrum_y`, or neither",
+            );
         }
         let spectrum = checker.expand(fields, names[1], periods.len(), "periods");
         let (pga, spectrum) = (fields.uncertain(names[0])?, spectrum?);
         for (field, values) in names.into_iter().zip([std::slice::from_ref(&pga), &spectrum]) {
             if values.iter().any(|value| value.median() > STRONGEST) {
-                let (message, place) = (format!("`{field}` must be at most 10 g"), fields.place_of(field));
-                return out_of_range(checker, place, &message, "a ShakeMap's figures are in percent of g");
+                let (message, place) =
+                    (format!("`{field}` must be at most 10 g"), fields.place_of(field));
+                return out_of_range(
+                    checker,
+                    place,
+                    &message,
+                    "a ShakeMap's figures are in percent of g",
+                );
             }
         }
         Some((pga, spectrum))
@@ -225,7 +246,10 @@ fn stated(checker: &mut Checker, fields: &Fields, position: Option<[f64; 2]>) ->
 }
 
 fn mapped(checker: &mut Checker, fields: &Fields, position: Option<[f64; 2]>) -> Option<Site> {
-    if ["pga", "periods", "spectrum"].iter().chain(&ALONG_Y).any(|field| checker.conflict(fields, "shakemap", field))
+    if ["pga", "periods", "spectrum"]
+        .iter()
+        .chain(&ALONG_Y)
+        .any(|field| checker.conflict(fields, "shakemap", field))
     {
         return None;
     }
@@ -282,7 +306,8 @@ fn mapped(checker: &mut Checker, fields: &Fields, position: Option<[f64; 2]>) ->
         event: Some(map.event),
         pga,
         spectrum,
-        along_y: None, motions: None,
+        along_y: None,
+        motions: None,
         place: fields.place,
     })
 }

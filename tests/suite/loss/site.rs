@@ -115,7 +115,8 @@ fn from_base_spectra(building: &str, records: &str) -> Option<[Value; 2]> {
         folder.rtle(&[&["record", path.to_str()?][..], &options].concat()).text();
         let table = folder.read("spectra.csv");
         let rows = table.lines().filter_map(|it| it.split_once(','));
-        let wanted = rows.filter(|(period, _)| period.parse().is_ok_and(|it| periods.contains(&it)));
+        let wanted =
+            rows.filter(|(period, _)| period.parse().is_ok_and(|it| periods.contains(&it)));
         Some(wanted.map(|(_, value)| value.parse().unwrap()).collect())
     };
     let (x, y) = (spectrum("ew")?, spectrum("ns")?);
@@ -124,28 +125,43 @@ fn from_base_spectra(building: &str, records: &str) -> Option<[Value; 2]> {
         format!("pga{suffix} = {} m/s^2, spectrum{suffix} = {:?} m/s^2, ", values[0], &values[1..])
     };
     let stated = [fields("", &x) + &fields("_y", &y), fields("", &larger)];
-    Some(stated.map(|it| run(&format!("{building}\nsite {{ {it}periods = [0.3, 1, 3] s, motions = 128 }}"))))
+    Some(stated.map(|it| {
+        run(&format!("{building}\nsite {{ {it}periods = [0.3, 1, 3] s, motions = 128 }}"))
+    }))
 }
 
 /// Each measurement is a direction, a story from 1 and its drift.
 fn assert_held(reports: &[Value; 2], measured: &[(&str, usize, f64)]) {
     for &(direction, story, drift) in measured {
-        let end = |report, name| number(report, &format!("/estimates/main/{direction}/drift/{}/{name}", story - 1));
+        let end = |report, name| {
+            number(report, &format!("/estimates/main/{direction}/drift/{}/{name}", story - 1))
+        };
         let [own, larger] = reports.each_ref().map(|it| end(it, "p05")..=end(it, "p95"));
         assert!(own.contains(&drift), "story {story} along {direction}: {drift} against {own:?}");
         // The larger component may overstate the weaker direction, but must not understate either.
-        assert!(drift <= *larger.end(), "story {story} along {direction}: {drift} against {larger:?}");
+        assert!(
+            drift <= *larger.end(),
+            "story {story} along {direction}: {drift} against {larger:?}"
+        );
     }
 }
 
 #[test]
 fn the_intervals_from_base_spectra_hold_the_measured_drifts() {
-    let atwood = "building atwood { height = [21 of 4.06] m, system = steel_moment_frame, year = 1980 }";
-    let Some(reports) = from_base_spectra(atwood, "atwood-anchorage-2018/processed/atwood") else { return };
+    let atwood =
+        "building atwood { height = [21 of 4.06] m, system = steel_moment_frame, year = 1980 }";
+    let Some(reports) = from_base_spectra(atwood, "atwood-anchorage-2018/processed/atwood") else {
+        return;
+    };
     // The displacements of the stories that have a sensor above and below, cm.
-    for (direction, moved) in [("x", [1.5, 1.46, 1.7, 1.73, 2.25]), ("y", [0.63, 0.64, 0.8, 0.78, 1.0])] {
+    for (direction, moved) in
+        [("x", [1.5, 1.46, 1.7, 1.73, 2.25]), ("y", [0.63, 0.64, 0.8, 0.78, 1.0])]
+    {
         let stories = [2, 8, 14, 20, 21].into_iter().zip(moved);
-        assert_held(&reports, &Vec::from_iter(stories.map(|(story, it)| (direction, story, it / 406.0))));
+        assert_held(
+            &reports,
+            &Vec::from_iter(stories.map(|(story, it)| (direction, story, it / 406.0))),
+        );
     }
     let county = "building county {
         height = [174, 4 of 162, 158] in, year = 1969

@@ -168,7 +168,8 @@ pub static CATALOG: BlockKind = BlockKind::named(
             "\"fragility.csv\"",
             "The table of limit states, which only loss functions can do without. A `.json` file of the same name beside it gives the descriptions.",
         ),
-        Field::optional("repair",
+        Field::optional(
+            "repair",
             Kind::Text,
             "\"consequence_repair.csv\"",
             "The table of repair costs and times, or of loss functions. With none, there is damage but no cost.",

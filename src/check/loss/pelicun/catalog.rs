@@ -8,7 +8,9 @@ use super::units::unit_of;
 use crate::check::loss::assembly::{Facing, MAX_STATES, Template};
 use crate::check::loss::{Builder, capacity, demands};
 use crate::check::{Block, DataFile, suggest};
-use crate::ir::loss::{Assembly, Capacity, Curve, DamageState, LimitState, Measure, Repair, UnitCosts};
+use crate::ir::loss::{
+    Assembly, Capacity, Curve, DamageState, LimitState, Measure, Repair, UnitCosts,
+};
 use crate::probability::{Distribution, Uncertain};
 use crate::source::text::excerpt;
 
