@@ -1,5 +1,7 @@
 //! `rtle lsp`: the language server, on standard input and output.
 
+mod transport;
+
 use super::{Fault, fault};
 use crate::check::program::Program;
 use crate::check::{self, Checked, Depth};
@@ -14,16 +16,26 @@ use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-/// The open documents by path, in front of the disk.
-#[derive(Default)]
-struct Documents(BTreeMap<PathBuf, (Url, String)>);
+/// The text of each open document. A file and its version in `git:` have one path, but are two documents.
+type Documents = BTreeMap<Url, String>;
 
-impl Files for Documents {
+/// The files as one document sees them: itself, then the open files, then the disk.
+struct View<'a> {
+    documents: &'a Documents,
+    own: &'a Url,
+}
+
+impl Files for View<'_> {
     fn read(&self, path: &Path, limit: u64) -> Result<Vec<u8>, Unreadable> {
-        self.0
-            .get(&simplified(path))
-            .map_or_else(|| Disk.read(path, limit), |(_, text)| Ok(text.clone().into_bytes()))
+        let path = simplified(path);
+        let own = self.documents.get(self.own).filter(|_| path_of(self.own) == path);
+        let text = own.or_else(|| self.documents.get(open_file(self.documents, &path)?));
+        text.map_or_else(|| Disk.read(&path, limit), |text| Ok(text.clone().into_bytes()))
     }
+}
+
+fn open_file<'a>(documents: &'a Documents, path: &Path) -> Option<&'a Url> {
+    documents.keys().find(|uri| uri.scheme() == "file" && path_of(uri) == path)
 }
 
 #[derive(Default)]
@@ -104,19 +116,19 @@ fn diagnostics_message(uri: &Url, diagnostics: Vec<Value>) -> Message {
 }
 
 impl Server {
-    fn check(&self, path: &Path, depth: Depth) -> Checked {
+    fn check(&self, uri: &Url, depth: Depth) -> Checked {
         let request = check::Request {
-            scenario: path.into(),
+            scenario: path_of(uri),
             data: std::env::var_os("RTLE_DATA").map(PathBuf::from),
             ..Default::default()
         };
-        check::check(&request, &self.documents, depth)
+        check::check(&request, &View { documents: &self.documents, own: uri }, depth)
     }
 
     /// Every open document is checked, since a change in one can mend or break those that use it.
     fn diagnostics(&self) -> impl Iterator<Item = Message> {
-        self.documents.0.iter().map(|(path, (uri, _))| {
-            let Checked { program, diagnostics, .. } = self.check(path, Depth::Blocks);
+        self.documents.keys().map(|uri| {
+            let Checked { program, diagnostics, .. } = self.check(uri, Depth::Blocks);
             diagnostics_message(
                 uri,
                 diagnostics.iter().map(|diagnostic| published(&program, diagnostic)).collect(),
@@ -131,21 +143,17 @@ impl Server {
             "textDocument/didOpen" => &params["textDocument"]["text"],
             "textDocument/didChange" => &params["contentChanges"].as_array()?.last()?["text"],
             "textDocument/didClose" => {
-                return self
-                    .documents
-                    .0
-                    .remove(&path_of(&uri))
-                    .map(|_| diagnostics_message(&uri, Vec::new()));
+                return self.documents.remove(&uri).map(|_| diagnostics_message(&uri, Vec::new()));
             }
             _ => return None,
         };
-        self.documents.0.insert(path_of(&uri), (uri, text.as_str()?.into()));
+        self.documents.insert(uri, text.as_str()?.into());
         None
     }
 
     fn answer(&mut self, Request { id, method, params }: Request) -> Response {
-        let handler: fn(&mut Self, &Checked, usize) -> Option<Value> = match method.as_str() {
-            "textDocument/completion" => |_, checked, at| {
+        let handler: fn(&mut Self, &Url, &Checked, usize) -> Option<Value> = match method.as_str() {
+            "textDocument/completion" => |_, _, checked, at| {
                 Some(
                     editor::complete(&checked.program, at)
                         .into_iter()
@@ -153,16 +161,16 @@ impl Server {
                         .collect(),
                 )
             },
-            "textDocument/hover" => |_, checked, at| {
+            "textDocument/hover" => |_, _, checked, at| {
                 Some(
                     json!({ "contents": { "kind": "markdown", "value": editor::hover(checked, at)? } }),
                 )
             },
-            "textDocument/definition" => |server, checked, at| {
-                server.location(&checked.program, editor::definition(&checked.program, at)?)
+            "textDocument/definition" => |server, uri, checked, at| {
+                server.location(uri, &checked.program, editor::definition(&checked.program, at)?)
             },
             "textDocument/formatting" => {
-                |_, checked, _| formatted(&checked.program.sources.file(Program::ROOT).text)
+                |_, _, checked, _| formatted(&checked.program.sources.file(Program::ROOT).text)
             }
             _ => {
                 return Response::new_err(
@@ -174,17 +182,17 @@ impl Server {
         };
         let uri = params["textDocument"]["uri"].as_str().and_then(|uri| Url::parse(uri).ok());
         let result = uri.and_then(|uri| {
-            let checked = self.check(&path_of(&uri), Depth::Fields);
+            let checked = self.check(&uri, Depth::Fields);
             let at = offset(
                 &checked.program.sources.0.first()?.text,
                 serde_json::from_value(params["position"].clone()).unwrap_or_default(),
             );
-            handler(self, &checked, at)
+            handler(self, &uri, &checked, at)
         });
         Response::new_ok(id, result)
     }
 
-    fn location(&mut self, program: &Program, place: Place) -> Option<Value> {
+    fn location(&mut self, own: &Url, program: &Program, place: Place) -> Option<Value> {
         let file = program.sources.file(place.file);
         let path = match &file.path {
             Some(path) => simplified(path),
@@ -194,12 +202,9 @@ impl Server {
                 std::fs::write(&copy, &file.text).ok().map(|()| copy)?
             }
         };
-        let uri = self
-            .documents
-            .0
-            .get(&path)
-            .map(|(uri, _)| uri.clone())
-            .or_else(|| Url::from_file_path(&path).ok())?;
+        let open =
+            (place.file == Program::ROOT).then_some(own).or(open_file(&self.documents, &path));
+        let uri = open.cloned().or_else(|| Url::from_file_path(&path).ok())?;
         Some(json!({ "uri": uri, "range": range(program, place) }))
     }
 }
@@ -224,10 +229,20 @@ fn converse(connection: &Connection) -> Result<(), Box<dyn std::error::Error>> {
         "definitionProvider": true,
         "documentFormattingProvider": true,
     }))?;
-    let (mut server, mut is_stale) = (Server::default(), false);
+    let (mut server, mut is_stale, mut is_shut) = (Server::default(), false, false);
     for message in &connection.receiver {
         match message {
-            Message::Request(request) if connection.handle_shutdown(&request)? => break,
+            Message::Notification(notification) if notification.method == "exit" => break,
+            Message::Request(Request { id, .. }) if is_shut => {
+                let refusal = "the server has been shut down".into();
+                let code = ErrorCode::InvalidRequest as i32;
+                connection.sender.send(Response::new_err(id, code, refusal).into())?;
+            }
+            _ if is_shut => {}
+            Message::Request(Request { id, method, .. }) if method == "shutdown" => {
+                (is_shut, is_stale) = (true, false);
+                connection.sender.send(Response::new_ok(id, ()).into())?;
+            }
             Message::Request(request) => connection.sender.send(server.answer(request).into())?,
             Message::Notification(notification) => {
                 is_stale |= notification.method.starts_with("textDocument/");
@@ -254,8 +269,10 @@ pub fn serve() -> Result<(), Fault> {
             "it is meant to be started by an editor; see docs/editors.md",
         )
     };
-    let (connection, threads) = Connection::stdio();
-    converse(&connection).map_err(|error| stopped(&error))?;
+    let (connection, threads) = transport::stdio();
+    let outcome = converse(&connection);
+    let is_drained = connection.receiver.try_recv().is_err_and(|why| why.is_disconnected());
     drop(connection);
-    threads.join().map_err(|error| stopped(&error))
+    threads.finish(is_drained).map_err(|error| stopped(&error))?;
+    outcome.map_err(|error| stopped(&error))
 }
