@@ -4,7 +4,7 @@ use super::evaluate::Scope;
 use super::{Checker, codes, suggest};
 use crate::schema::{Dimension, Field, Kind, Name, Signature, Value};
 use crate::source::{Diagnostic, Place};
-use crate::syntax::{Element, Expression, Form};
+use crate::syntax::{Element, Expression, Form, parse_value};
 
 impl Checker<'_> {
     pub(super) fn coerce(
@@ -141,22 +141,32 @@ impl Checker<'_> {
     }
 
     fn wrong_kind<T>(&mut self, expression: &Expression, field: &Field) -> Option<T> {
-        let (name, takes_text) = (
-            field.name,
-            field.kind.alternatives().iter().any(|kind| matches!(kind, Kind::Text | Kind::Texts)),
-        );
+        let (name, kinds) = (field.name, field.kind.alternatives());
+        let is_text = |kind: &Kind| matches!(kind, Kind::Text | Kind::Texts);
+        let takes_text = kinds.iter().any(is_text);
         let (found, remedy) = match &expression.form {
-            Form::Text(text) if !takes_text && !matches!(field.kind, Kind::Flag) => {
-                ("text", Some(format!("write it without quotes: `{name} = {text}`")))
+            Form::Text(text) => {
+                let is_sound = !takes_text && self.checks_unquoted(text, field, expression.place);
+                ("text", is_sound.then(|| format!("write it without quotes: `{name} = {text}`")))
             }
-            Form::Text(_) => ("text", None),
-            Form::Name(_) | Form::Binary(..) if takes_text => (
-                "not in quotes",
-                Some(format!(
-                    "put it in double quotes: `{name} = \"{}\"`",
-                    self.program.sources.text(expression.place)
-                )),
+            Form::Binary(..) if takes_text && self.holds_text(expression) => (
+                "arithmetic on text",
+                ["record", "response"].contains(&name).then(|| {
+                    "texts cannot be joined; name the sensors' folder once, as in `records { folder = \"quake/raw\" }`".into()
+                }),
             ),
+            Form::Name(word) if takes_text && self.is_slip_for_variable(word) => {
+                return self.variable(word, expression.place).and(None);
+            }
+            Form::Name(_) | Form::Binary(..) if takes_text => {
+                let written = self.program.sources.text(expression.place);
+                let quoted = format!("put it in double quotes: `{name} = \"{written}\"`");
+                let remedy = match kinds.iter().all(is_text) {
+                    true => quoted,
+                    false => format!("if it is a label, {quoted}; otherwise {}", field.advice()),
+                };
+                ("not in quotes", Some(remedy).filter(|_| !written.contains(['"', '\n'])))
+            }
             Form::Name(_) => ("a name", None),
             Form::List(..) => ("a list", None),
             Form::Range(..) => ("a range", None),
@@ -171,6 +181,28 @@ impl Checker<'_> {
             .at(expression.place, format!("this is {found}"))
             .help(remedy.unwrap_or_else(|| field.advice())),
         )
+    }
+
+    /// Whether the field would take this text if it stood without its quotes.
+    fn checks_unquoted(&mut self, text: &str, field: &Field, place: Place) -> bool {
+        const LONGEST: usize = 200;
+        let is_plain = text.len() <= LONGEST && !text.contains(['"', '“', '”', '#']);
+        let Some(Ok(value)) = is_plain.then(|| parse_value(text, 0, place.file)) else {
+            return false;
+        };
+        let reported = std::mem::take(&mut self.diagnostics);
+        let is_sound = self.coerce(&value, field, &mut Scope::new(String::new())).is_some();
+        std::mem::replace(&mut self.diagnostics, reported).is_empty() && is_sound
+    }
+
+    fn holds_text(&self, expression: &Expression) -> bool {
+        match &expression.form {
+            Form::Binary(_, left, right) => self.holds_text(left) || self.holds_text(right),
+            form => {
+                let form = self.follow(expression).map_or(form, |binding| &binding.value.form);
+                matches!(form, Form::Text(_))
+            }
+        }
     }
 
     fn choose(&mut self, word: &str, words: &[&str], field: &Field, place: Place) -> Option<usize> {

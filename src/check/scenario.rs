@@ -87,7 +87,8 @@ pub fn check(request: &Request, files: &dyn Files, depth: Depth) -> Checked {
         loss::add_typical_inventory(&mut program, data());
     }
     let mut checker = Checker::new(&program, data(), diagnostics);
-    let blocks = checker.blocks();
+    let mut blocks = checker.blocks();
+    sensors::apply_folder(&program, &mut blocks);
     let scenario = (depth != Depth::Fields).then(|| assemble(&mut checker, &blocks, request));
     if matches!(depth, Depth::Runnable | Depth::InStudy) && !checker.has_errors() {
         has_something_to_compute(&mut checker, &blocks);

@@ -6,12 +6,14 @@ use crate::schema::{BlockKind, Kind, Name, Naming};
 use crate::source::{Diagnostic, FileId, Place, SourceFile};
 use crate::syntax::{self, Block, Expression, Form, Item, Statement};
 
+/// What messages call the text of a setting.
+pub const SOURCE_NAME: &str = "--set";
 const REMEDY: &str = "write it like `--set hotel.damping=3%` or `--set run.samples=500`, or `--set name=value` for a `let`";
 
 pub fn apply(program: &mut Program, setting: &str) -> Result<(), Diagnostic> {
     // A setting reads as if it stood in the scenario's own file.
     let file = program.sources.add(SourceFile {
-        name: "--set".into(),
+        name: SOURCE_NAME.into(),
         text: setting.into(),
         ..program.sources.file(Program::ROOT).clone()
     });
@@ -129,7 +131,9 @@ impl Setting<'_> {
             if path.is_empty() {
                 let known =
                     kind.and_then(|kind| kind.fields.iter().find(|known| known.name == field));
-                let is_text = known.is_some_and(|known| self.is_bare_text(&known.kind));
+                // A bare word for a level is a `let`, so its label keeps the quotes.
+                let is_text =
+                    field != "level" && known.is_some_and(|known| self.is_bare_text(&known.kind));
                 let statement = Statement::Field(self.name(field), self.value(is_text)?);
                 block.items.retain(|item| !matches!(&item.statement, Statement::Field(name, _) if name.text == field));
                 block.items.push(Item { statement, place: self.place });

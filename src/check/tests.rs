@@ -4,7 +4,7 @@ use super::program::library;
 use super::{Checked, Depth, Request, check, table};
 use crate::probability::{Sampler, Scheme, Stream, uniform};
 use crate::schema::Field;
-use crate::source::{FileId, codes};
+use crate::source::{Diagnostic, FileId, codes};
 use crate::syntax;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -69,6 +69,87 @@ fn every_example_in_the_table_is_sound() {
         assert_eq!(faults.next(), None, "{source}");
         assert!(field.doc.ends_with('.'), "{source}");
     }
+}
+
+/// The text with each `field = value` or whole block that a fault's help offers put in its place.
+fn with_each_fix(text: &str, field: &str, fault: &Diagnostic) -> Vec<String> {
+    let (help, place) = (fault.help.as_deref().unwrap_or(""), fault.place().unwrap());
+    let fix = |code: &str| {
+        let (head, _) = text.split_once(&format!("{{ {field} = "))?;
+        let closers = "}".repeat(1 + head.matches('{').count());
+        if code.starts_with(&format!("{field} = ")) {
+            Some(format!("{head}{{ {code} {closers}"))
+        } else if help.starts_with("did you mean") {
+            Some(format!("{}{code}{}", &text[..place.start], &text[place.end..]))
+        } else {
+            code.ends_with('}').then(|| code.to_owned())
+        }
+    };
+    help.split('`').skip(1).step_by(2).filter_map(fix).collect()
+}
+
+#[test]
+fn every_fix_that_is_suggested_for_a_field_checks() {
+    const LETS: &str = "let folder = \"raw\"\nlet storeys = 3\n";
+    let slips = [
+        "Roof",
+        "\"Roof\"",
+        "\"7\"",
+        "\"3 m\"",
+        "\"two words\"",
+        "\"\"",
+        "folder + \"a.v2\"",
+        "folder / roof",
+        "\"a\" + \"b\"",
+        "raw/roof.v2",
+        "-1",
+        "2.5",
+        "3 kg",
+        "[1, 2]",
+        "[]",
+        "1..2",
+        "f(1)",
+        "true",
+        "1e12",
+    ];
+    let errors = |text: &str| {
+        let is_own = |fault: &Diagnostic| {
+            fault.is_error()
+                && fault.code != codes::MISSING_FIELD
+                && !fault.message.ends_with("needs a name")
+        };
+        checked(text, Depth::Fields).diagnostics.into_iter().filter(is_own)
+    };
+    let (mut tried, mut invalid) = (0, Vec::new());
+    for (path, kind) in table::nested_blocks() {
+        let closers = "}".repeat(path.split('.').count());
+        for field in kind.fields {
+            let quoted = format!("\"{}\"", field.example);
+            let misspelt = field.kind.words().first().map(|word| format!("{word}e"));
+            for slip in slips.into_iter().chain([quoted.as_str()]).chain(misspelt.as_deref()) {
+                let text = format!(
+                    "{LETS}{} {{ {} = {slip} {closers}",
+                    path.replace('.', " { "),
+                    field.name
+                );
+                for fixed in
+                    errors(&text).flat_map(|fault| with_each_fix(&text, field.name, &fault))
+                {
+                    tried += 1;
+                    invalid.extend(
+                        errors(&fixed)
+                            .next()
+                            .map(|it| format!("{slip} -> {fixed}: {}", it.message)),
+                    );
+                }
+            }
+        }
+    }
+    assert!(
+        tried > 1000 && invalid.is_empty(),
+        "of {tried}:\n{}",
+        invalid.join("\n").replace(LETS, "")
+    );
 }
 
 #[test]

@@ -165,6 +165,12 @@ impl<'a> Checker<'a> {
         value
     }
 
+    /// Whether a name that no `let` has is close to one that some `let` does.
+    pub(super) fn is_slip_for_variable(&self, name: &str) -> bool {
+        let declared: Vec<&str> = self.variables.declared.keys().copied().take(2000).collect();
+        !declared.contains(&name) && suggest::nearest(name, &declared).is_some()
+    }
+
     fn unknown_variable(&mut self, name: &str, place: Place) -> Option<Quantity> {
         if self.program.is_partial || self.is_swamped() {
             return None;

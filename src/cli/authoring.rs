@@ -1,7 +1,7 @@
 //! `rtle fmt`, `rtle new` and `rtle explain`.
 
 use super::run::rendered;
-use super::{Fault, fault, output};
+use super::{Fault, draft, fault, output};
 use crate::check::program::LARGEST_SCENARIO;
 use crate::check::suggest;
 use crate::source::files::{Disk, Files};
@@ -26,6 +26,9 @@ pub struct FormatArguments {
 pub struct NewArguments {
     /// The file to write, which must not exist. Without it the starter is printed.
     file: Option<PathBuf>,
+    /// Draft the sensors from the headers of these records: a folder, a zip archive or one file.
+    #[arg(long, value_name = "DIR", requires = "file")]
+    records: Option<PathBuf>,
 }
 
 #[derive(Debug, clap::Args)]
@@ -51,6 +54,16 @@ fn format_file(path: &Path, only_check: bool) -> Result<(), Fault> {
     let bytes = Disk.read(path, LARGEST_SCENARIO).map_err(|cause| {
         fault(format!("cannot read `{name}`: {cause}"), "give the path of a `.rtle` file")
     })?;
+    if !text::is_unicode(&bytes) {
+        let sound = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+        let line = sound.matches('\n').count() + 1;
+        return Err(fault(
+            format!(
+                "{name}:{line}:1: the file is not in Unicode, so rewriting it could garble its letters"
+            ),
+            "save it as UTF-8 in your editor; nothing was changed",
+        ));
+    }
     let mut sources = Sources::default();
     let file = sources.add(SourceFile {
         name: name.clone(),
@@ -106,12 +119,24 @@ pub fn new(arguments: &NewArguments) -> Result<(), Fault> {
             "choose another name; nothing was changed",
         ));
     }
-    let written = std::fs::create_dir_all(file.parent().unwrap_or(Path::new("")))
-        .and_then(|()| storage::write_whole(&file, STARTER.as_bytes()));
-    written.map_err(|error| {
+    let unwritable = |error: std::io::Error| {
         fault(format!("cannot write `{name}`: {error}"), "choose a folder that you may write to")
-    })?;
-    output::print(&printable(&format!("wrote {name}; try `rtle run {name}`\n")))
+    };
+    std::fs::create_dir_all(file.parent().unwrap_or(Path::new(""))).map_err(unwritable)?;
+    let (text, next) = match &arguments.records {
+        None => (STARTER.into(), "; try".into()),
+        Some(records) => {
+            let draft = draft::draft(records, &file).map_err(|failure| {
+                fault(format!("{}: {}", records.display(), failure.message), &failure.remedy)
+            })?;
+            (
+                draft.text,
+                format!(": {}\nfill in its `building`, read its comments, then", draft.summary),
+            )
+        }
+    };
+    storage::write_whole(&file, text.as_bytes()).map_err(unwritable)?;
+    output::print(&printable(&format!("wrote {name}{next} `rtle run {name}`\n")))
 }
 
 pub fn explain(arguments: &ExplainArguments) -> Result<(), Fault> {

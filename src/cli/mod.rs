@@ -1,6 +1,7 @@
 //! The command line: the only code that prints.
 
 mod authoring;
+mod draft;
 mod inventory;
 mod lsp;
 mod output;
@@ -35,7 +36,7 @@ enum Command {
     Inventory(run::CheckArguments),
     /// Find a catalog's components by words.
     Catalog(inventory::CatalogArguments),
-    /// Show what a record file holds.
+    /// Show what record files hold.
     Record(record::Arguments),
     /// Run a report's scenario again, and name the input or figure that differs.
     Verify(verify::Arguments),
@@ -47,7 +48,7 @@ enum Command {
     Study(study::Arguments),
     /// Rewrite scenarios in the one canonical layout, comments kept.
     Fmt(authoring::FormatArguments),
-    /// Write a starter scenario.
+    /// Write a starter scenario, or draft one from a building's records.
     New(authoring::NewArguments),
     /// Show the manual for one word or error code.
     Explain(authoring::ExplainArguments),

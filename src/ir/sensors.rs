@@ -55,11 +55,14 @@ pub struct Origin {
     pub file: String,
     pub format: &'static str,
     pub channel: String,
+    /// The file's own words for where the sensor stands.
+    pub location: String,
     /// Among the file's channels.
     pub index: usize,
     /// One stored number in m/s², before any turning.
     pub factor: f64,
-    /// The sensors whose samples were summed to turn this one to its axis, with their weights. Empty if it was not turned.
+    /// The sensors whose samples were summed to turn this one to its axis or to make it absolute, with their weights.
+    /// Empty if it stands as it was read.
     pub turn: Vec<(String, f64)>,
     pub orientation: Orientation,
     /// What was odd about the file.

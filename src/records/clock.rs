@@ -25,6 +25,28 @@ impl Start {
         (1.0..=366.0).contains(&day).then(|| new_year.later((day - 1.0) * DAY))
     }
 
+    /// From a year-first date and time in UTC, however its parts are set apart: `2024/03/05 04:20:10.12`,
+    /// `20240305_042010.12`.
+    pub fn written(text: &str) -> Option<Self> {
+        let text = text.trim().trim_end_matches(['Z', 'z']);
+        if !text.chars().all(|c| c.is_ascii_digit() || "-/.:,_Tt ".contains(c)) {
+            return None;
+        }
+        let mut rest = text;
+        let mut parts = [4, 2, 2, 2, 2, 2].map(|width| {
+            rest = rest.trim_start_matches(|c: char| !c.is_ascii_digit());
+            let digits = rest.bytes().take(width).take_while(u8::is_ascii_digit).count();
+            let part;
+            (part, rest) = rest.split_at(digits);
+            part.parse::<f64>().ok().filter(|_| width == 2 || digits == width).unwrap_or(f64::NAN)
+        });
+        if !rest.is_empty() {
+            let digits = rest.strip_prefix(['.', ','])?;
+            parts[5] += format!("0.{digits}").parse::<f64>().ok()?;
+        }
+        Self::utc(parts).filter(|_| (1900.0..2200.0).contains(&parts[0]))
+    }
+
     pub fn later(self, seconds: f64) -> Self {
         Self { seconds: self.seconds + seconds, ..self }
     }

@@ -10,7 +10,11 @@ mod formats;
 pub mod health;
 mod measurements;
 mod observations;
+pub mod placing;
+pub mod relative;
+mod response;
 mod station_xml;
+mod timing;
 mod trace;
 mod units;
 
@@ -19,7 +23,7 @@ pub use formats::{Scanned, read, scan_miniseed};
 pub use measurements::{Measurement, Measurements};
 pub use observations::{Channel, Motion, Observations};
 pub use station_xml::Inventory;
-pub use trace::{Orientation, RecordFile, StoredUnit, Stream, Timing, Trace};
+pub use trace::{Mark, Orientation, RecordFile, StoredUnit, Stream, Timing, Trace};
 pub use units::acceleration_unit;
 
 use crate::outcome::Failure;

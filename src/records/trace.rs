@@ -1,9 +1,13 @@
 //! What a record file holds, whatever its format.
 
+use super::columns::TIME_UNITS;
 use super::{MAX_SAMPLES, Start};
 pub use crate::ir::sensors::Orientation;
 use crate::ir::sensors::Recording;
 use crate::outcome::Failure;
+use crate::probability::quantile;
+use crate::signal::resample_at;
+use crate::source::text::excerpt;
 
 #[derive(Debug, Clone, Default)]
 pub struct RecordFile {
@@ -12,6 +16,8 @@ pub struct RecordFile {
     pub traces: Vec<Trace>,
     /// The names of columns that hold something else.
     pub others: Vec<String>,
+    /// The channels that could not be read, each with the reason. Later ones have moved up in number.
+    pub left_out: Vec<(Stream, String)>,
     /// What was odd about the file as a whole.
     pub warnings: Vec<String>,
 }
@@ -29,6 +35,8 @@ pub struct Trace {
     pub orientation: Orientation,
     pub start: Option<Start>,
     pub timing: Timing,
+    /// The course of a clock that strays from its even step; empty for one that keeps it.
+    pub marks: Vec<Mark>,
     pub samples: Vec<f64>,
     /// `None` where the file states no unit that can be trusted.
     pub unit: Option<StoredUnit>,
@@ -64,11 +72,64 @@ pub enum Timing {
     Even(f64, Vec<(usize, usize)>),
     /// The time of each sample, s, in order.
     Uneven(Vec<f64>),
+    /// The same in a unit that the file leaves in doubt, as is the start.
+    Ticks(Vec<f64>),
+}
+
+/// When a sample was really taken.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Mark {
+    /// Its place among the even steps, gaps included.
+    pub slot: f64,
+    /// In s from the start.
+    pub time: f64,
+}
+
+impl Mark {
+    /// How much later it is than an even step would have it, s.
+    pub fn lag(self, step: f64) -> f64 {
+        self.time - self.slot * step
+    }
+
+    /// The time of any slot, by a clock that passes through these marks.
+    pub fn time_of(marks: &[Self], step: f64, slot: f64) -> f64 {
+        along(marks, |mark| (mark.slot, mark.time), step, slot)
+    }
+}
+
+/// Linear interpolation among rising points, which goes on at this slope beyond their ends.
+fn along(marks: &[Mark], point: fn(&Mark) -> (f64, f64), slope: f64, at: f64) -> f64 {
+    let next = marks.partition_point(|mark| point(mark).0 <= at);
+    let before = next.checked_sub(1).map(|index| point(&marks[index]));
+    match (before, marks.get(next).map(point)) {
+        (Some(from), Some(to)) => from.1 + (at - from.0) / (to.0 - from.0) * (to.1 - from.1),
+        (Some(end), None) | (None, Some(end)) => end.1 + (at - end.0) * slope,
+        (None, None) => at * slope,
+    }
 }
 
 impl StoredUnit {
     pub fn new(name: &str, factor: f64) -> Self {
         Self { name: name.into(), factor }
+    }
+}
+
+impl Stream {
+    /// From `NET_STA_LOC_CHA` with perhaps a quality after it, or `FDSN:NET_STA_LOC_C_H_A`.
+    pub(super) fn from_name(name: &str) -> Self {
+        let name = excerpt(name);
+        let mut codes = name.trim_start_matches("FDSN:").split('_');
+        let [network, station, location, mut channel] =
+            [(); 4].map(|()| codes.next().unwrap_or("").to_owned());
+        if channel.len() < 3 {
+            channel.extend(codes);
+        }
+        Self { network, station, location, channel }
+    }
+
+    /// By the middle letter of its code, which some networks write L or G.
+    pub fn may_be_accelerometer(&self) -> bool {
+        self.channel.get(1..2).is_none_or(|instrument| "NLG".contains(instrument))
     }
 }
 
@@ -93,11 +154,15 @@ impl Orientation {
             }
         };
         Self::from_degrees(match label.as_str() {
-            "up" | "down" | "dwn" | "v" | "ver" | "vert" | "z" | "ud" => return Self::Vertical,
+            "up" | "down" | "dwn" | "v" | "ver" | "vert" | "z" | "u" | "ud" | "+v" | "-v" => {
+                return Self::Vertical;
+            }
             "n" | "ns" => Some(0.0),
             "e" | "ew" => Some(90.0),
             "s" => Some(180.0),
             "w" => Some(270.0),
+            // Italy names the same axis from its other end.
+            "we" => Some(90.0),
             _ => label.parse().ok().or_else(bearing),
         })
     }
@@ -117,7 +182,7 @@ impl Timing {
     pub fn step(&self) -> Option<f64> {
         const ROUND_RATES: [f64; 9] = [1.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0, 2000.0];
         match self {
-            Self::Unknown => None,
+            Self::Unknown | Self::Ticks(_) => None,
             Self::Even(step, _) => Some(*step),
             Self::Uneven(times) => {
                 let rate = (times.len() as f64 - 1.0) / (times.last()? - times.first()?);
@@ -141,8 +206,37 @@ impl Trace {
             let (from, to) = (times[index], times[index + 1]);
             return Err(super::damaged(format!("time goes back from {from} s to {to} s")));
         }
-        (self.timing, self.samples) = (Timing::Uneven(times), samples);
+        let step = times.get(1).map_or(0.0, |second| crate::digits::rounded(second - times[0], 6));
+        let is_even =
+            step > 0.0 && times.windows(2).all(|pair| (pair[1] - pair[0] - step).abs() < 1e-9);
+        self.timing = if is_even { Timing::every(step) } else { Timing::Uneven(times) };
+        self.samples = samples;
         Ok(())
+    }
+
+    /// Takes the start that was `read` from a header's text, and warns of one that could not be.
+    pub(super) fn set_start(&mut self, written: &str, read: Option<Start>) {
+        self.start = read;
+        if read.is_none() && written.contains(|c| matches!(c, '1'..='9')) {
+            self.warnings.push(format!(
+                "the start time `{}` is not understood, so the record is aligned at its first sample",
+                excerpt(written)
+            ));
+        }
+    }
+
+    /// From degrees clockwise from north, and degrees out of the horizontal.
+    pub(super) fn set_direction(&mut self, azimuth: Option<f64>, dip: Option<f64>) {
+        let dip = dip.map_or(0.0, f64::abs);
+        let off_axis = if dip > 45.0 { (dip - 90.0).abs() } else { dip };
+        self.orientation =
+            if dip > 45.0 { Orientation::Vertical } else { Orientation::from_degrees(azimuth) };
+        if off_axis > 5.0 {
+            self.warnings.push(format!(
+                "the sensor dips {dip:.0}°, so it mixes vertical motion with {:.0}% of the horizontal",
+                100.0 * libm::cos(dip.to_radians()).abs()
+            ));
+        }
     }
 
     /// Takes the user's unit where the file states none, and refuses one that contradicts the file.
@@ -167,6 +261,19 @@ impl Trace {
 
     /// The same for the time between samples, s.
     pub fn assume_step(&mut self, given: Option<f64>) -> Result<(), Failure> {
+        if let (Timing::Ticks(ticks), Some(given)) = (&self.timing, given) {
+            let mut steps: Vec<f64> = ticks.windows(2).map(|pair| pair[1] - pair[0]).collect();
+            let mean = steps.iter().sum::<f64>() / steps.len() as f64;
+            let usual = Some(quantile(&mut steps, 0.5)).filter(|step| *step > 0.0).unwrap_or(mean);
+            let is_near = |unit: &f64| (0.7..1.4).contains(&(unit * usual / given));
+            let unit = TIME_UNITS.into_iter().find(is_near).unwrap_or(given / usual);
+            let times: Vec<f64> = ticks.iter().map(|tick| tick * unit).collect();
+            self.start = self.start.map(|start| Start { seconds: start.seconds * unit, ..start });
+            self.set_times(&times);
+            if self.timing != Timing::Unknown {
+                return Ok(());
+            }
+        }
         match (self.timing.step(), given) {
             (Some(stated), Some(given)) if (given / stated - 1.0).abs() > 1e-3 => {
                 Err(Failure::new(
@@ -195,10 +302,16 @@ impl Trace {
     }
 
     pub fn step(&self) -> Result<f64, Failure> {
-        let remedy = "give `dt`, such as `0.01 s`";
-        self.timing
-            .step()
-            .ok_or_else(|| Failure::new("the file does not give the time between samples", remedy))
+        self.timing.step().ok_or_else(|| match self.timing {
+            Timing::Ticks(_) => Failure::new(
+                "the times are too far apart to be in seconds, and the file does not give their unit",
+                "head their column like `time (ms)`, or give the usual step as `dt`",
+            ),
+            _ => Failure::new(
+                "the file does not give the time between samples",
+                "give `dt`, such as `0.01 s`",
+            ),
+        })
     }
 
     /// Where the StationXML for a miniSEED file at `path` is looked for unasked.
@@ -220,20 +333,39 @@ impl Trace {
         match &self.timing {
             Timing::Uneven(times) => interpolate(&mut record, times, &self.samples, count as usize),
             Timing::Even(_, gaps) => bridge(&mut record, gaps, &self.samples),
-            Timing::Unknown => {}
+            Timing::Unknown | Timing::Ticks(_) => {}
+        }
+        if !self.marks.is_empty() {
+            self.follow_marks(&mut record, count as usize);
         }
         record.acceleration.iter_mut().for_each(|sample| *sample *= factor);
         Ok(record)
     }
 
+    /// Moves samples that stand in their slots to where an even clock would have taken them.
+    fn follow_marks(&self, record: &mut Recording, count: usize) {
+        let step = record.step;
+        let slot = |index: usize| {
+            along(&self.marks, |mark| (mark.time, mark.slot), 1.0 / step, index as f64 * step)
+        };
+        record.acceleration = resample_at(&record.acceleration, (0..count).map(slot));
+        let index =
+            |slot: usize| (Mark::time_of(&self.marks, step, slot as f64) / step).round() as usize;
+        for gap in &mut record.gaps {
+            *gap = index(gap.start).min(count)..index(gap.end).min(count);
+        }
+        record.gaps.retain(|gap| !gap.is_empty());
+    }
+
     /// From the first sample to the last, s.
     pub fn duration(&self) -> Option<f64> {
         match &self.timing {
-            Timing::Unknown => None,
+            Timing::Unknown | Timing::Ticks(_) => None,
             Timing::Uneven(times) => Some(times.last()? - times.first()?),
             Timing::Even(step, gaps) => {
                 let missing: f64 = gaps.iter().map(|(_, missing)| *missing as f64).sum();
-                Some((self.samples.len() as f64 + missing - 1.0) * step)
+                let last = self.samples.len() as f64 + missing - 1.0;
+                Some(Mark::time_of(&self.marks, *step, last).max(0.0))
             }
         }
     }

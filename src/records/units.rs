@@ -70,6 +70,15 @@ fn simplified(text: &str) -> String {
     ["seconds", "second", "secs", "sec"].iter().fold(plain, |plain, word| plain.replace(word, "s"))
 }
 
+/// For a unit of displacement, velocity or acceleration: how often it is differentiated short of an
+/// acceleration, and its size in SI.
+pub fn motion_unit(text: &str) -> Option<(usize, f64)> {
+    let of = |derivatives: usize, suffix: &str| {
+        Some((derivatives, acceleration_unit(&format!("{text}{suffix}"))?.factor))
+    };
+    of(0, "").or_else(|| of(1, "/s")).or_else(|| of(2, "/s2"))
+}
+
 /// The unit of acceleration that `text` spells, if it is one.
 pub fn acceleration_unit(text: &str) -> Option<StoredUnit> {
     match Spelled::parse(text)? {

@@ -20,7 +20,7 @@ pub use energy::{energy_window, index_of_share, strong_motion};
 pub use fourier::{Complex, Fft};
 pub use matching::{Target, match_spectrum};
 pub use oscillator::OscillatorStep;
-pub use resample::{resample, resample_from};
+pub use resample::{resample, resample_at, resample_from};
 pub use spectrum::response_spectrum;
 
 /// Standard gravity, m/s².

@@ -60,6 +60,12 @@ pub fn resample_from(
     (0..count).map(value).collect()
 }
 
+/// The signal at positions counted in its own samples, which must lie about one apart. Its ends are held.
+pub fn resample_at(samples: &[f64], positions: impl Iterator<Item = f64>) -> Vec<f64> {
+    let last = samples.len().saturating_sub(1) as f64;
+    positions.map(|position| interpolate(samples, position.clamp(0.0, last), 1.0)).collect()
+}
+
 /// The weights of two rates in a simple ratio, which repeat (a polyphase filter).
 struct Phases {
     /// Each one's first sample, and weights that sum to one.

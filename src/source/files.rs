@@ -1,6 +1,8 @@
 //! The one way in for files, so that every stage can also run on files held in memory.
 
+use super::archive::{Zip, is_zip};
 use std::collections::BTreeMap;
+use std::io::{BufRead, BufReader};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
@@ -13,7 +15,7 @@ pub enum Unreadable {
 }
 
 pub trait Files {
-    /// The whole of a regular file of at most `limit` bytes.
+    /// The whole of a regular file of at most `limit` bytes. A zip archive on the path counts as a folder.
     fn read(&self, path: &Path, limit: u64) -> Result<Vec<u8>, Unreadable>;
 }
 
@@ -21,17 +23,31 @@ pub struct Disk;
 
 impl Files for Disk {
     fn read(&self, path: &Path, limit: u64) -> Result<Vec<u8>, Unreadable> {
-        let refused = |error: std::io::Error| match error.kind() {
-            std::io::ErrorKind::NotFound => Unreadable::Missing,
-            _ => Unreadable::Refused(error.to_string()),
+        let metadata = match std::fs::metadata(path) {
+            Ok(metadata) => metadata,
+            Err(error) => return read_packed(path, limit).unwrap_or(Err(refused(error))),
         };
-        let metadata = std::fs::metadata(path).map_err(refused)?;
         if !metadata.is_file() {
             return Err(Unreadable::Refused("it is not a regular file".into()));
         }
         within(metadata.len(), limit)?;
         std::fs::read(path).map_err(refused)
     }
+}
+
+fn refused(error: std::io::Error) -> Unreadable {
+    match error.kind() {
+        std::io::ErrorKind::NotFound => Unreadable::Missing,
+        _ => Unreadable::Refused(error.to_string()),
+    }
+}
+
+/// `None` unless the path leads through a zip archive.
+fn read_packed(path: &Path, limit: u64) -> Option<Result<Vec<u8>, Unreadable>> {
+    let archive = path.ancestors().skip(1).find(|ancestor| ancestor.is_file())?;
+    let mut reader = BufReader::new(std::fs::File::open(archive).ok()?);
+    let inner = simplified(path.strip_prefix(archive).ok()?).to_string_lossy().replace('\\', "/");
+    is_zip(reader.fill_buf().ok()?).then(|| Zip::open(reader)?.read(&inner, limit))
 }
 
 /// Files held in memory, in front of those on disk.
@@ -53,7 +69,7 @@ impl Files for Overlay {
     }
 }
 
-fn within(size: u64, limit: u64) -> Result<(), Unreadable> {
+pub(super) fn within(size: u64, limit: u64) -> Result<(), Unreadable> {
     if size > limit {
         return Err(Unreadable::Refused(format!(
             "it is larger than the limit of {} MiB",

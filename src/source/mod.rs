@@ -1,5 +1,6 @@
 //! Users' files: how they are read, and how a fault in them is pointed at.
 
+pub mod archive;
 pub mod codes;
 mod diagnostic;
 pub mod files;

@@ -27,8 +27,8 @@ pub struct Origin {
     pub sha256: BTreeMap<String, String>,
 }
 
-/// `folder` is in full, and neither holds a link.
-fn relative(path: &Path, folder: &Path) -> PathBuf {
+/// The way from a folder to a path. Both are in full, and neither holds a link.
+pub fn relative(path: &Path, folder: &Path) -> PathBuf {
     let shared = path
         .components()
         .zip(folder.components())

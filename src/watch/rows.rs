@@ -115,8 +115,10 @@ impl Sampled {
         }
         let file = records::read(text.as_bytes(), skip)?;
         let trace = &file.traces[0];
-        if file.format != "column file" || matches!(trace.timing, Timing::Uneven(_)) {
-            let message = "only evenly spaced columns and miniSEED can be read as they arrive";
+        let is_plain =
+            self.layout.has_one_clock() && file.traces.len() == self.layout.channels.len();
+        if file.format != "column file" || !is_plain || matches!(trace.timing, Timing::Uneven(_)) {
+            let message = "only miniSEED, and evenly spaced columns whose one time has a known unit, can be read as they arrive";
             return Err(Failure::new(
                 message,
                 "name the finished file as the `record`, to replay it",

@@ -1,6 +1,7 @@
 //! The analyst's tools: `fmt`, `new`, `explain`, completions and the language server.
 
 use crate::support::{Folder, Outcome, files_in, program, project};
+use serde_json::{Value, json};
 
 #[test]
 fn fmt_gives_one_layout_and_keeps_comments() {
@@ -99,4 +100,54 @@ fn neovim_gets_diagnostics_completion_hover_definitions_and_formatting() {
             .text(),
         "passed\n"
     );
+}
+
+#[test]
+fn fmt_leaves_a_file_in_another_code_page_as_it_is() {
+    let folder = Folder::new();
+    let cyrillic = b"run{seed=2}\n# \xc7\xe4\xe0\xed\xe8\xe5\n";
+    let message = folder.write("s.rtle", cyrillic).rtle(&["fmt", "s.rtle"]).fault();
+    assert!(message.contains("s.rtle:2:1") && message.contains("UTF-8"), "{message}");
+    assert_eq!(std::fs::read(folder.path("s.rtle")).unwrap(), cyrillic);
+    let wide: Vec<u8> = "\u{feff}# Здание\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    folder.write("s.rtle", wide).rtle(&["fmt", "s.rtle"]).text();
+    assert_eq!(folder.read("s.rtle"), "# Здание\n");
+}
+
+/// The server's whole answer to these messages, which follow its initialization, and to `rest`.
+fn served(messages: &[Value], rest: &str) -> Outcome {
+    let opening = [
+        json!({ "id": 0, "method": "initialize", "params": { "capabilities": {} } }),
+        json!({ "method": "initialized", "params": {} }),
+    ];
+    let framed = |body: String| format!("Content-Length: {}\r\n\r\n{body}", body.len());
+    let input: String = opening.iter().chain(messages).map(|it| framed(it.to_string())).collect();
+    let folder = Folder::new();
+    let input = std::fs::File::open(folder.write("input", input + rest).path("input")).unwrap();
+    Outcome::of(folder.command().arg("lsp").stdin(input))
+}
+
+#[test]
+fn the_language_server_keeps_documents_apart_and_outlasts_a_careless_client() {
+    let open = |uri: &str, text: &str| json!({ "method": "textDocument/didOpen", "params": { "textDocument": { "uri": uri, "text": text } } });
+    let format = |id: u8, uri: &str| json!({ "id": id, "method": "textDocument/formatting", "params": { "textDocument": { "uri": uri } } });
+    let (file, old) = ("file:///work/s.rtle", "git:/work/s.rtle?ref=HEAD");
+    let messages = [
+        open(file, "run{seed=1}"),
+        open(old, "run{seed=2}"),
+        format(1, file),
+        format(2, old),
+        json!({ "id": 3, "method": "shutdown" }),
+        format(4, file),
+        json!({ "method": "exit" }),
+    ];
+    let output = served(&messages, "").text();
+    let bodies = output.split("Content-Length").filter_map(|part| part.split_once("\r\n\r\n"));
+    let answers: Vec<Value> = bodies.map(|(_, body)| serde_json::from_str(body).unwrap()).collect();
+    let answer = |id: u8| answers.iter().find(|answer| answer["id"] == id).unwrap();
+    assert_eq!(answer(1)["result"][0]["newText"], "run { seed = 1 }\n");
+    assert_eq!(answer(2)["result"][0]["newText"], "run { seed = 2 }\n");
+    assert_eq!(answer(4)["error"]["code"], -32600);
+    let huge = served(&[], "Content-Length: 999999999999999\r\n\r\n{}").fault();
+    assert!(huge.contains("at most 64 MiB"), "{huge}");
 }

@@ -214,7 +214,7 @@ impl<'a> Reader<'a> {
             let heading = excerpt(self.headings.cell(column));
             (
                 format!("line {} has no usable number under `{heading}`", row.line),
-                "fill it in, or remove that model's row".into(),
+                self.table.remedy(row.cell(column), "fill it in, or remove that model's row"),
             )
         })
     }

@@ -6,7 +6,7 @@ pub const RECORD: Field = Field::optional(
     "record",
     Kind::Text,
     "\"roof.v2\"",
-    "The record file, in any format that `rtle record` reads. `\"-\"` is the live feed of `rtle watch`. Left out where the readings are simulated.",
+    "The record file, in any format that `rtle record` reads, and perhaps gzipped. A zip archive counts as a folder: `\"quake.zip/roof.v2\"`. `\"-\"` is the live feed of `rtle watch`. Left out where the readings are simulated.",
 );
 pub const CHANNEL: Field = Field::optional(
     "channel",
@@ -54,9 +54,9 @@ pub static SENSOR: BlockKind = BlockKind::named(
     &[
         Field::optional(
             "level",
-            Kind::Whole(0, 1_000_000),
+            Kind::Either(&[Kind::Whole(0, 1_000_000), Kind::Text]),
             "7",
-            "0 is the base, and level n is the top of story n.",
+            "0 is the base, and level n is the top of story n. In quotes, it is one of the building's `floors`, or `\"roof\"` or `\"base\"`.",
         ),
         Field::optional(
             "soil",
@@ -108,6 +108,12 @@ pub static SENSOR: BlockKind = BlockKind::named(
             "Where its positive axis points, clockwise from north, in place of what the file says.",
         ),
         Field::optional(
+            "relative",
+            Kind::Flag,
+            "true",
+            "Whether the record is relative to the ground, as OpenSees writes a floor's. The base's record is then added to it. Left out, it is absolute, with a warning if it looks relative.",
+        ),
+        Field::optional(
             "noise",
             Kind::not_negative(Dimension::ACCELERATION),
             "0.01 m/s^2",
@@ -130,8 +136,14 @@ pub static SENSOR: BlockKind = BlockKind::named(
 
 pub static RECORDS: BlockKind = BlockKind::single(
     "records",
-    "How the sensors' records are aligned, filtered and trimmed.",
+    "Where the sensors' records lie, and how they are aligned, filtered and trimmed.",
     &[
+        Field::optional(
+            "folder",
+            Kind::Text,
+            "\"quake/raw\"",
+            "The folder or zip archive that holds each sensor's `record` and `response`. A path from `--set` or a study stands as it is.",
+        ),
         Field::optional(
             "low_corner",
             Kind::positive(Dimension::FREQUENCY),

@@ -2,29 +2,35 @@
 
 mod azimuth;
 mod fields;
+mod folder;
 mod recording;
+mod relative;
 
 pub use fields::{CHANNEL, DT, RECORD, RESPONSE, SHA256, SKIP, UNIT};
+pub use folder::apply_folder;
 pub use recording::recording;
 
-use super::{Block, Blocks, Checker, codes};
+use super::{Block, Blocks, Checker, codes, suggest};
 use crate::ir::Direction;
 use crate::ir::building::Building;
 use crate::ir::sensors::{Instruments, Position, Processing, Sensor};
 use crate::ir::soil::Soils;
+use crate::records::placing;
 use crate::records::{LONGEST_STEP, LOWEST_CORNER, MAX_CHANNELS, SHORTEST_STEP};
 use crate::schema::{BlockKind, Fields};
+use crate::source::text::excerpt;
 use crate::source::{Code, Diagnostic};
 pub use fields::RECORDS;
 use fields::SENSOR;
 use recording::Reader;
 
 pub static BLOCKS: &[&BlockKind] = &[&SENSOR, &RECORDS];
-pub const CODES: &[Code] = &[SENSOR_POSITION, UNREADABLE_RECORD, UNKNOWN_CHANNEL, SENSOR_AZIMUTH];
+pub const CODES: &[Code] =
+    &[SENSOR_POSITION, UNREADABLE_RECORD, UNKNOWN_CHANNEL, SENSOR_AZIMUTH, SENSOR_RELATIVE];
 
 const SENSOR_POSITION: Code = Code {
     name: "sensor_position",
-    explanation: "The sensor is above the roof or below its soil column. Level 0 is the base, so the roof's level is the number of stories, whatever the floors are called.",
+    explanation: "The sensor is above the roof or below its soil column, or shares its level with one whose file names another floor. Level 0 is the base, so the roof's level is the number of stories, whatever the floors are called.",
 };
 const UNREADABLE_RECORD: Code = Code {
     name: "unreadable_record",
@@ -37,6 +43,11 @@ const UNKNOWN_CHANNEL: Code = Code {
 const SENSOR_AZIMUTH: Code = Code {
     name: "sensor_azimuth",
     explanation: "By its file, the channel is vertical or points across the direction that the scenario gives it. Its difference from the other sensors would be taken for drift. If the file is wrong, state the sensor's `azimuth`.",
+};
+
+const SENSOR_RELATIVE: Code = Code {
+    name: "sensor_relative",
+    explanation: "Instruments record absolute acceleration, but analysis programs such as OpenSees write a floor's relative to the ground. Taken for the other kind, either gives wrong drifts. `relative = true` adds the base's record to a sensor's.",
 };
 
 /// `simulated` says whether the scenario declares a simulation, whose sensors need no record.
@@ -57,13 +68,47 @@ pub fn check(
     }
     let site = Site { blocks, building, soils };
     let mut reader = Reader::default();
-    let mut sensors: Vec<Sensor> = Vec::new();
-    for block in blocks.of(&SENSOR) {
-        sensors.extend(sensor(checker, block, &site, &mut reader, simulated));
-    }
+    let read = |block: &Block| {
+        let sensor = sensor(checker, block, &site, &mut reader, simulated)?;
+        Some((sensor, block.fields.flag("relative")))
+    };
+    let (mut sensors, are_relative): (Vec<_>, Vec<_>) = blocks.of(&SENSOR).filter_map(read).unzip();
+    warn_of_mixed_floors(checker, &sensors);
     let x_azimuth = settings.and_then(|fields| azimuth::degrees(checker, fields));
     azimuth::orient(checker, &mut sensors, x_azimuth);
+    relative::make_absolute(checker, &mut sensors, &are_relative);
     Instruments { sensors, processing }
+}
+
+/// The level that a sensor's field names, by its number or its label.
+pub fn level(fields: &Fields, roof: usize, floors: &[String]) -> Option<usize> {
+    let Some(label) = fields.text("level") else { return fields.count("level") };
+    let is_it = |known: &str| known.trim().to_lowercase() == label.trim().to_lowercase();
+    let named = [("base", 0), ("roof", roof)].into_iter().find(|(word, _)| is_it(word));
+    floors.iter().position(|floor| is_it(floor)).or(named.map(|(_, level)| level))
+}
+
+/// A story too few in `height` puts the roof's sensors on the top floor, where they would be averaged with its own.
+fn warn_of_mixed_floors(checker: &mut Checker, sensors: &[Sensor]) {
+    let floor = |sensor: &Sensor| {
+        let location = &sensor.record.as_ref()?.origin.as_ref()?.location;
+        // Some call the ground floor the first.
+        let floor = placing::floor(location).filter(|floor| *floor != placing::Floor::Ground)?;
+        Some((floor, location.clone()))
+    };
+    let placed: Vec<_> = sensors.iter().filter_map(|it| Some((it, floor(it)?))).collect();
+    let mixed = placed.iter().enumerate().find_map(|(index, later)| {
+        let mut beside = placed[..index].iter().filter(|it| it.0.position == later.0.position);
+        Some((beside.find(|earlier| earlier.1.0 != later.1.0)?, later))
+    });
+    if let Some(((first, (_, here)), (second, (_, there)))) = mixed {
+        let message = format!(
+            "sensors `{}` and `{}` are on one level, but their files say `{here}` and `{there}`",
+            first.name, second.name
+        );
+        let fault = Diagnostic::warning(SENSOR_POSITION, message).at(second.place, "this one");
+        checker.report(fault.help("check their levels, and the number of stories in `height`"));
+    }
 }
 
 /// A sensor whose record is faulty is still given, so that nothing later reports it as missing.
@@ -109,8 +154,10 @@ fn sensor(
 }
 
 fn check_unrecorded(checker: &mut Checker, block: &Block, simulated: bool) {
-    const OF_A_FILE: [&str; 9] =
-        ["channel", "unit", "dt", "sha256", "response", "skip", "scale", "shift", "azimuth"];
+    const OF_A_FILE: [&str; 10] = [
+        "channel", "unit", "dt", "sha256", "response", "skip", "scale", "shift", "azimuth",
+        "relative",
+    ];
     let needing = OF_A_FILE.into_iter().find(|field| block.fields.is_given(field));
     if simulated && needing.is_none() {
         return;
@@ -245,17 +292,32 @@ impl Site<'_> {
     }
 
     fn level(&self, checker: &mut Checker, fields: &Fields) -> Option<Position> {
-        let (level, place) = (fields.count("level")?, fields.place_of("level"));
+        let place = fields.value("level").map(|_| fields.place_of("level"))?;
         let fault = match self.building {
-            Some(building) if level <= building.stories() => return Some(Position::Level(level)),
             Some(building) => {
-                let roof = building.stories();
-                Diagnostic::error(
-                    SENSOR_POSITION,
-                    format!("level {level} is above the roof of `{}`", building.name),
-                )
-                .at(place, format!("the roof is level {roof}"))
-                .help(format!("count levels from 0 at the base to {roof} at the roof"))
+                let (roof, name) = (building.stories(), &building.name);
+                let counting = format!("count levels from 0 at the base to {roof} at the roof");
+                match level(fields, roof, &building.floors) {
+                    Some(level) if level <= roof => return Some(Position::Level(level)),
+                    Some(level) => Diagnostic::error(
+                        SENSOR_POSITION,
+                        format!("level {level} is above the roof of `{name}`"),
+                    )
+                    .at(place, format!("the roof is level {roof}"))
+                    .help(counting),
+                    None => {
+                        let label = fields.text("level")?;
+                        let floors = building.floors.iter().map(String::as_str);
+                        let labels: Vec<&str> = floors.chain(["base", "roof"]).collect();
+                        let message = format!("`{name}` has no floor called `{}`", excerpt(label));
+                        Diagnostic::error(SENSOR_POSITION, message)
+                            .at(place, "not among its `floors`")
+                            .help(match suggest::nearest(label, &labels) {
+                                Some(near) => format!("write `level = \"{near}\"`"),
+                                None => format!("{counting}, with no quotes"),
+                            })
+                    }
+                }
             }
             None if self.declared("building").chain(self.declared("frame")).next().is_some() => {
                 return None;

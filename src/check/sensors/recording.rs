@@ -4,7 +4,7 @@ use super::{UNKNOWN_CHANNEL, UNREADABLE_RECORD};
 use crate::check::{Checker, DataFile, codes, suggest};
 use crate::ir::sensors::{Origin, Recording};
 use crate::outcome::Failure;
-use crate::records::{self, Inventory, RecordFile, StoredUnit, Trace};
+use crate::records::{self, Inventory, RecordFile, StoredUnit, Stream, Trace};
 use crate::records::{LONGEST_STEP, MAX_SAMPLES_IN_ALL, SHORTEST_STEP};
 use crate::schema::Fields;
 use crate::source::{Code, Diagnostic};
@@ -140,7 +140,22 @@ impl Request<'_> {
         let by_number = format!("give a number from 1 to {count}");
         let choices =
             |wanted: &str| suggest::remedy(wanted, &names).unwrap_or_else(|| by_number.clone());
-        let (message, remedy) = match (self.fields.count("channel"), self.fields.text("channel")) {
+        let wanted = self.fields.text("channel");
+        // Counting past an accelerometer that could not be read would pick its neighbour.
+        let is_meant = |stream: &Stream| match wanted {
+            Some(name) => [&stream.to_string(), &stream.channel]
+                .iter()
+                .any(|it| it.eq_ignore_ascii_case(name)),
+            None => stream.may_be_accelerometer(),
+        };
+        if let Some((stream, why)) = file.left_out.iter().find(|(stream, _)| is_meant(stream)) {
+            let failure = Failure::new(
+                format!("{stream} cannot be read: {why}"),
+                format!("fetch the file again, or name a sound channel: {}", choices("")),
+            );
+            return Err(Box::new(self.fault(UNREADABLE_RECORD, "channel", failure)));
+        }
+        let (message, remedy) = match (self.fields.count("channel"), wanted) {
             (Some(number), _) if number <= count => return Ok(number - 1),
             (Some(number), _) => (
                 format!("there is no channel {number}; channels of acceleration: {count}"),
@@ -238,6 +253,7 @@ impl Request<'_> {
             factor: trace.unit.map_or(1.0, |unit| unit.factor),
             turn: Vec::new(),
             channel: if trace.name.is_empty() { (index + 1).to_string() } else { trace.name },
+            location: trace.location,
             orientation: trace.orientation,
             warnings,
             notes: trace.notes,

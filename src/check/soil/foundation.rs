@@ -46,6 +46,8 @@ pub fn check(
             fault.at(fields.place_of("area"), "here").help("add `soil = NAME`, or remove `area`"),
         );
     }
+    let (roof, floors) =
+        building.as_ref().map(|it| (it.stories(), it.floors.clone())).unwrap_or_default();
     if let Some((building, damping)) = building.zip(fields.uncertain("damping")) {
         let (sway, rocking) =
             (fields.uncertain("sway").filter(|_| is_free), fields.uncertain("rocking"));
@@ -60,7 +62,9 @@ pub fn check(
             }
         }
     }
-    coupling(checker, fields, blocks, columns)
+    let is_base =
+        |sensor: &Block| crate::check::sensors::level(&sensor.fields, roof, &floors) == Some(0);
+    coupling(checker, fields, blocks, columns, &is_base)
 }
 
 fn coupling(
@@ -68,13 +72,14 @@ fn coupling(
     fields: &Fields,
     blocks: &Blocks,
     columns: &[Soil],
+    is_base: &dyn Fn(&Block) -> bool,
 ) -> Option<Coupling> {
     let name = fields.name("soil")?;
     checker.resolve(name, "soil", blocks.of(&SOIL).map(|block| block.name.text.as_str()))?;
     let is_seen =
         |block: &&Block| block.kind.name == "sensor" && block.fields.flag("withheld") != Some(true);
     let mut seen = blocks.0.iter().filter(is_seen);
-    if let Some(base) = seen.clone().find(|sensor| sensor.fields.whole("level") == Some(0)) {
+    if let Some(base) = seen.clone().find(|sensor| is_base(sensor)) {
         let fault = Diagnostic::error(
             FOUNDATION_FAULT,
             "both a soil column and a base sensor would drive the building",

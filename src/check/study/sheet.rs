@@ -76,7 +76,7 @@ pub fn portfolio(
             .filter(|people| (0.0..1e9).contains(people));
         if let (Some(cell), None) = (count, people) {
             let fault = format!("`occupants` must be a number from 0, but is `{}`", excerpt(cell));
-            variant.fault.get_or_insert(fault);
+            variant.fault.get_or_insert(sheet.table.remedy(cell, &fault));
         }
         Holding {
             scenario: own
@@ -215,7 +215,11 @@ impl Sheet {
                     .map(|column| self.value(row.cell(column.index), &column.unit))
                     .collect(),
                 source: Some(format!("{}:{}", self.file, row.line)),
-                fault: fault.map(String::from),
+                fault: fault.map(String::from).or_else(|| {
+                    columns
+                        .iter()
+                        .find_map(|column| self.table.dialect.doubt(row.cell(column.index)))
+                }),
             }
         };
         Axis {

@@ -20,10 +20,6 @@ const TIME_WORDS: &[&str] = &[
     "times",
     "timestamp",
     "datetime",
-    "seconds",
-    "second",
-    "secs",
-    "sec",
     "elapsed",
     "epoch",
     "zeit",
@@ -36,13 +32,20 @@ const TIME_WORDS: &[&str] = &[
     "時刻",
     "время",
 ];
+/// Words that give the unit of a time, in s. Xsens recorders count their `SampleTimeFine` in microseconds.
+const TIME_UNITS: [(&[&str], f64); 4] = [
+    (&["milliseconds", "millisecond", "millis", "msec", "timems"], 1e-3),
+    (&["microseconds", "microsecond", "micros", "usec", "timeus", "sampletimefine"], 1e-6),
+    (&["nanoseconds", "nanosecond", "nanos", "nsec", "timens"], 1e-9),
+    (&["seconds", "second", "secs", "sec"], 1.0),
+];
 const INDEX_WORDS: &[&str] =
     &["index", "sample", "row", "no", "n", "nr", "i", "idx", "step", "point", "id"];
 const OTHER_WORDS: &[&str] =
     &["velocity", "vel", "displacement", "disp", "displ", "temperature", "temp"];
 
 impl Heading {
-    fn parse(cell: &str) -> Self {
+    pub fn parse(cell: &str) -> Self {
         let bracketed = || {
             let (name, unit) =
                 cell.strip_suffix([')', ']', '）', '］'])?.rsplit_once(['(', '[', '（', '［'])?;
@@ -55,7 +58,7 @@ impl Heading {
                 let (unit, lower) = (Spelled::parse(suffix)?, name.to_lowercase());
                 let is_sure = match unit {
                     Spelled::Acceleration(_) => suffix.len() > 2 || lower.contains("acc"),
-                    Spelled::Time(_) => TIME_WORDS.contains(&lower.as_str()),
+                    Spelled::Time(_) => has_word(name, TIME_WORDS),
                     Spelled::OtherMotion => false,
                 };
                 is_sure.then_some((name, unit))
@@ -67,17 +70,30 @@ impl Heading {
     }
 
     fn has_word(&self, words: &[&str]) -> bool {
-        self.name
-            .to_lowercase()
-            .split(|c: char| !c.is_alphabetic())
-            .any(|word| words.contains(&word))
+        has_word(&self.name, words)
+    }
+
+    /// One of the column's numbers in s, if it is a time and says so.
+    pub fn time_unit(&self) -> Option<f64> {
+        match self.unit {
+            Some(Spelled::Time(unit)) => Some(unit),
+            _ => TIME_UNITS.iter().find(|(words, _)| self.has_word(words)).map(|(_, unit)| *unit),
+        }
+    }
+
+    /// Whether it ends in a bracket that holds no unit, as `Roof (R)` does.
+    pub fn has_tag(&self) -> bool {
+        self.unit.is_none() && self.full.ends_with([')', ']'])
     }
 
     /// `(NS)` is a direction far more often than nanoseconds, so a unit alone does not make a time.
     pub fn is_time(&self) -> bool {
         match self.unit {
             Some(Spelled::Acceleration(_) | Spelled::OtherMotion) => false,
-            _ => self.has_word(TIME_WORDS),
+            _ => {
+                self.has_word(TIME_WORDS)
+                    || TIME_UNITS.iter().any(|(words, _)| self.has_word(words))
+            }
         }
     }
 
@@ -92,6 +108,10 @@ impl Heading {
             _ => self.has_word(OTHER_WORDS),
         }
     }
+}
+
+fn has_word(name: &str, words: &[&str]) -> bool {
+    name.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word))
 }
 
 /// From the nearest lines above the numbers that fit them. `widths` runs from the columns with values to all columns.
@@ -140,7 +160,20 @@ fn fitted(line: &str, dialect: Dialect, widths: RangeInclusive<usize>) -> Option
     }
     if dialect.separator.is_some() {
         let is_title = width > 1 && cells.iter().skip(1).all(String::is_empty);
-        return (widths.contains(&cells.len()) && !is_title).then_some(cells);
+        if cells.len() > 1 || width == 1 {
+            return (widths.contains(&cells.len()) && !is_title).then_some(cells);
+        }
+        // Scripts often set headings apart with spaces, whatever parts the numbers.
+        let is_heading = |cell: &String| {
+            let heading = Heading::parse(cell);
+            heading.unit.is_some() || heading.is_time()
+        };
+        return fitted(line, Dialect::SPACED_COMMAS, width..=width)
+            .filter(|cells| cells.iter().any(is_heading));
+    }
+    // An entry such as `Peak E: 30.0 -30.0` may have as many words as there are columns.
+    if width > 1 && cells.iter().any(|cell| cell.ends_with([':', '='])) {
+        return None;
     }
     let mut joined: Vec<String> = Vec::new();
     for cell in &cells {

@@ -7,10 +7,12 @@ mod layout;
 mod roles;
 mod shape;
 mod stamp;
-mod timing;
+mod times;
+mod wrapped;
 
 pub use layout::{Layout, Row};
 pub use stamp::stamp;
+pub(super) use times::{UNITS as TIME_UNITS, elapsed};
 
 use super::{MAX_SAMPLES, RecordFile, Start, Timing, Trace, too_long, within_limits};
 use crate::outcome::Failure;
@@ -22,7 +24,8 @@ const SAMPLED_LINES: usize = 400;
 /// Every row of a file, by column.
 #[derive(Default)]
 struct Columns {
-    times: Vec<Start>,
+    /// For each column of time.
+    times: Vec<Vec<Start>>,
     /// Where each row is in the file.
     lines: Vec<usize>,
     values: Vec<Vec<f64>>,
@@ -32,7 +35,26 @@ struct Columns {
 
 pub(super) fn read(text: &str, skip: usize) -> Result<RecordFile, Failure> {
     let numbered = || text.lines().zip(1..).skip(skip).filter(|(line, _)| !line.trim().is_empty());
-    let layout = Layout::detect(&numbered().take(SAMPLED_LINES).collect::<Vec<_>>())?;
+    let layout = Layout::detect(&numbered().take(SAMPLED_LINES).collect::<Vec<_>>());
+    let is_timed = layout.as_ref().is_ok_and(|layout| layout.clocks().count() == 1);
+    match layout.and_then(|layout| read_rows(text, numbered(), layout)) {
+        // A ramp among the channels may be the times of wrapped pairs.
+        Ok(file) if file.traces.len() < 2 || is_timed && !file.traces.iter().any(is_ramp) => {
+            Ok(file)
+        }
+        as_columns => wrapped::read(numbered())?.map_or(as_columns, Ok),
+    }
+}
+
+fn is_ramp(trace: &Trace) -> bool {
+    roles::is_ramp(&trace.samples[..trace.samples.len().min(SAMPLED_LINES)])
+}
+
+fn read_rows<'a>(
+    text: &str,
+    numbered: impl Iterator<Item = (&'a str, usize)>,
+    layout: Layout,
+) -> Result<RecordFile, Failure> {
     // Counting rows is far quicker than reading them, so a file that is much too long is refused at once.
     let rows = text
         .as_bytes()
@@ -44,10 +66,13 @@ pub(super) fn read(text: &str, skip: usize) -> Result<RecordFile, Failure> {
         return Err(too_long("a channel", rows as f64));
     }
     within_limits(layout.channels.len(), rows * layout.channels.len())?;
-    let mut columns =
-        Columns { values: vec![Vec::new(); layout.channels.len()], ..Columns::default() };
+    let mut columns = Columns {
+        values: vec![Vec::new(); layout.channels.len()],
+        times: vec![Vec::new(); layout.clocks().count()],
+        ..Columns::default()
+    };
     let (mut row, mut footer) = (Row::default(), None);
-    for (line, number) in numbered().skip_while(|(_, number)| *number < layout.first_line) {
+    for (line, number) in numbered.skip_while(|(_, number)| *number < layout.first_line) {
         match layout.read_row(line, number, &mut row) {
             Ok(false) => {}
             Ok(true) => match footer {
@@ -76,6 +101,32 @@ fn is_unfinished(text: &str, line: &str) -> bool {
             .all(|character| character.is_ascii_digit() || "+-.,;:eEdDTZ\" \t".contains(character))
 }
 
+/// Adds a row to columns that should have so many `rows`. One may end early, but a hole is given by its row.
+fn extend<'a, T: Copy + 'a>(
+    columns: &mut [Vec<T>],
+    cells: impl Iterator<Item = &'a Option<T>>,
+    rows: usize,
+) -> Result<(), usize> {
+    for (column, cell) in columns.iter_mut().zip(cells) {
+        if cell.is_some() && column.len() < rows {
+            return Err(column.len());
+        }
+        column.extend(*cell);
+    }
+    Ok(())
+}
+
+fn refuse_bare_times(name: &str, values: &[f64]) -> Result<(), Failure> {
+    let is_headed = heading::Heading::parse(name).is_time() && values.is_sorted();
+    if roles::is_ramp(values) || is_headed && values.first() < values.last() {
+        return Err(Failure::new(
+            "the only column of numbers rises throughout: it holds times, and no samples",
+            "export the record again with its channels",
+        ));
+    }
+    Ok(())
+}
+
 impl Columns {
     fn push(&mut self, row: &Row, line: usize) -> Result<(), Failure> {
         let rows = self.lines.len();
@@ -83,14 +134,10 @@ impl Columns {
             return Err(too_long(&format!("by line {line}, a channel"), rows as f64 + 1.0));
         }
         within_limits(self.values.len(), rows * self.values.len())?;
-        for (column, value) in self.values.iter_mut().zip(&row.values) {
-            // A column may end before the others, but not go on after a hole.
-            if value.is_some() && column.len() < rows {
-                return Err(layout::missing(self.lines[column.len()], "an empty cell"));
-            }
-            column.extend(*value);
-        }
-        self.times.extend(row.time);
+        let hole = |row: usize| layout::missing(self.lines[row], "an empty cell");
+        extend(&mut self.values, row.values.iter(), rows).map_err(hole)?;
+        extend(&mut self.times, [&row.time].into_iter().chain(&row.later_times), rows)
+            .map_err(hole)?;
         self.lines.push(line);
         Ok(())
     }
@@ -108,31 +155,44 @@ impl Columns {
         if self.times.is_empty() && self.values.len() == 1 {
             step = self.take_bare_header()?.or(step);
         }
-        let timing = match timing::of(&self.times, &self.lines)? {
-            Timing::Unknown => step.map_or(Timing::Unknown, Timing::every),
-            timing => timing,
-        };
-        let rows = self.values.iter().map(Vec::len).max().unwrap_or(0).max(self.times.len());
+        if let ([], [channel], [values]) = (&self.times[..], &layout.channels[..], &self.values[..])
+        {
+            refuse_bare_times(&channel.name, values)?;
+        }
+        let lengths = self.values.iter().map(Vec::len).chain(self.times.iter().map(Vec::len));
+        let rows = lengths.max().unwrap_or(0);
+        let mut clocks = Vec::new();
+        for (stamps, is_known) in self.times.iter().zip(layout.clocks()) {
+            let (times, mut clock) = (elapsed(stamps, &self.lines)?, Trace::default());
+            if is_known {
+                clock.set_times(&times);
+            } else {
+                clock.timing = Timing::Ticks(times);
+            }
+            clocks.push((stamps.len(), Trace { start: stamps.first().copied(), ..clock }));
+        }
         let mut file = RecordFile {
             others: layout.others,
             warnings: [layout.warnings, self.warnings].concat(),
             ..RecordFile::default()
         };
-        for (channel, samples) in layout.channels.into_iter().zip(self.values) {
-            let mut trace = Trace {
-                timing: timing.clone(),
-                start: self.times.first().copied(),
-                samples,
-                notes: self.notes.clone(),
-                ..channel
-            };
-            if let Timing::Uneven(times) = &mut trace.timing {
-                times.truncate(trace.samples.len());
+        let channels = layout.channels.into_iter().zip(layout.clock_of);
+        for ((Trace { name, component, unit, .. }, clock), samples) in channels.zip(self.values) {
+            let (timed, clock) = clocks.get(clock).cloned().unwrap_or((rows, Trace::default()));
+            if timed < samples.len() {
+                return Err(layout::missing(self.lines[timed], "an empty cell"));
             }
-            if let Timing::Even(_, gaps) = &mut trace.timing {
-                gaps.retain(|(before, _)| *before < trace.samples.len());
+            let mut trace = Trace { name, component, unit, samples, ..clock };
+            trace.notes.extend(self.notes.iter().cloned());
+            match &mut trace.timing {
+                Timing::Uneven(times) | Timing::Ticks(times) => times.truncate(trace.samples.len()),
+                Timing::Even(_, gaps) => gaps.retain(|(before, _)| *before < trace.samples.len()),
+                Timing::Unknown => {}
             }
-            if trace.samples.len() < rows {
+            if trace.timing.step().is_none() && trace.samples.len() > 1 {
+                trace.assume_step(step.filter(|step| step.is_normal() && *step > 0.0))?;
+            }
+            if trace.samples.len() < timed {
                 let line = self.lines[trace.samples.len()];
                 trace.warnings.push(format!("the column is empty from line {line} on"));
             }

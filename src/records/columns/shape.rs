@@ -1,5 +1,6 @@
 //! Finds how a column file's lines are cut, and where its rows of samples begin.
 
+use super::roles::Opening;
 use super::stamp::{is_date, stamp};
 use crate::outcome::Failure;
 use crate::records::units::Spelled;
@@ -97,11 +98,12 @@ impl<'a> Sample<'a> {
                 .filter(|(cell, kind)| **kind == Kind::Words && is_word(cell));
             return words.count() <= self.usual.iter().filter(|kind| **kind == Kind::Words).count();
         }
-        let is_whole = |cell: &Cow<str>| cell.parse::<u32>().is_ok();
+        // Headings may be the numbers of levels.
+        let numbers: Option<Vec<u8>> = cells[key + 1..].iter().map(|it| it.parse().ok()).collect();
         let is_spoilt = first.is_empty() || first.contains(char::is_numeric);
         is_spoilt
             && shape[key + 1..] == self.usual[key + 1..]
-            && !cells[key + 1..].iter().all(is_whole)
+            && !numbers.is_some_and(|numbers| numbers.is_sorted_by(|a, b| a < b))
     }
 
     /// From a line such as `4684 0.01`.
@@ -131,9 +133,9 @@ impl<'a> Sample<'a> {
             && !has_whole(second)
     }
 
-    /// The numbers in the sound rows from `first` on, by column.
-    pub fn columns(&self, first: usize) -> Vec<Vec<f64>> {
-        let mut columns = vec![Vec::new(); self.usual.len()];
+    /// The sound rows from `first` on, by column.
+    pub fn columns(&self, first: usize) -> Vec<Opening> {
+        let mut columns = vec![Opening::default(); self.usual.len()];
         for (line, _) in self
             .lines
             .iter()
@@ -142,7 +144,8 @@ impl<'a> Sample<'a> {
             .filter(|(_, shape)| **shape == self.usual)
         {
             for (column, cell) in columns.iter_mut().zip(self.dialect.cells(line)) {
-                column.extend(self.dialect.number(&cell));
+                column.values.extend(self.dialect.number(&cell));
+                column.stamps.extend(stamp(&cell));
             }
         }
         columns
@@ -174,12 +177,12 @@ fn dialect(lines: &[&str]) -> Result<Dialect, Failure> {
         rows = lines[lines.len() / 2..].to_vec();
     }
     let found = Dialect::detect(&rows);
-    let spaced = Dialect { separator: None, decimal: Decimal::Comma };
+    let spaced = Dialect::SPACED_COMMAS;
     let share = |test: &dyn Fn(&str) -> bool| {
         rows.iter().filter(|row| test(row)).count() as f64 / rows.len() as f64
     };
     let commas_may_be_decimal = found.separator == Some(',')
-        && share(&|row| row.contains('.') && !row.contains(':')) <= 0.5
+        && share(&|row| row.contains('.') && !row.contains(':') || row.contains(", ")) <= 0.5
         && share(&|row| !shape(row, spaced).contains(&Kind::Words)) >= 0.9;
     if !commas_may_be_decimal {
         return Ok(found);
@@ -189,7 +192,8 @@ fn dialect(lines: &[&str]) -> Result<Dialect, Failure> {
         row.trim_start().starts_with("-0,")
             || row.split(',').skip(1).any(|part| matches!(part.as_bytes(), [b'0', b'0'..=b'9', ..]))
     };
-    let is_decimal = share(&|row| is_fraction(row) || spaced.cells(row).nth(1).is_some()) > 0.0;
+    let is_decimal =
+        share(&is_fraction) > 0.0 || share(&|row| spaced.cells(row).nth(1).is_some()) > 0.5;
     match lines.iter().take_while(|line| !is_mostly_digits(line)).last() {
         _ if is_decimal => Ok(spaced),
         Some(heading) => Ok(if heading.contains(',') { found } else { spaced }),
@@ -232,7 +236,10 @@ fn usual_shape(shapes: &[Vec<Kind>]) -> Option<Vec<Kind>> {
         *entry = (entry.0 + 1, at);
     }
     let (commonest, _) = tally.iter().max_by_key(|(_, rank)| **rank)?;
-    let fuller = tally.iter().filter(|(shape, (count, _))| *count > 2 && shape[0] == commonest[0]);
+    let is_akin = |shape: &[Kind]| {
+        shape[0] == commonest[0] || commonest[0] == Kind::Missing && shape.len() == commonest.len()
+    };
+    let fuller = tally.iter().filter(|(shape, (count, _))| *count > 2 && is_akin(shape));
     let fullest = fuller.max_by_key(|(shape, rank)| (numbers(shape), **rank));
     Some(fullest.map_or(commonest, |(shape, _)| shape).to_vec())
 }

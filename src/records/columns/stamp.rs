@@ -1,6 +1,6 @@
 //! Time stamps.
 
-use crate::records::clock::time_of_day;
+use crate::records::clock::{DAY, time_of_day};
 use crate::records::{Clock, Start};
 
 /// Reads a time of day, with or without a date before it and a zone after.
@@ -8,10 +8,13 @@ use crate::records::{Clock, Start};
 /// Only a year-first date with a zone is put on the calendar. `01/02/2024` has two readings and
 /// a time with no zone has many, but either still gives the step.
 pub fn stamp(cell: &str) -> Option<Start> {
+    if !cell.contains(':') && cell.get(8..9).is_some_and(|mark| "T_".contains(mark)) {
+        return compact(cell);
+    }
     let colon = cell.find(':').filter(|_| cell.len() < 50)?;
     let (date, time) =
         cell.split_at(cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
-    let date = date.trim_end_matches(['T', 't', ' ', '_', ',']);
+    let date = date.trim_end_matches(['T', 't', ' ', '_', ',', '-']);
     if !date.is_empty() && !is_date(date) {
         return None;
     }
@@ -20,6 +23,9 @@ pub fn stamp(cell: &str) -> Option<Start> {
         time[..end].split(':').map(|part| part.replace(',', ".").parse().ok()).collect();
     let (hour, minute, second) = match parts?[..] {
         [hour, minute, second] => (hour, minute, second),
+        [hour, minute, second, milliseconds] if time[..end].rfind(':') == end.checked_sub(4) => {
+            (hour, minute, second + milliseconds / 1000.0)
+        }
         // A spreadsheet shows a stamp with fractions as minutes and seconds alone.
         [minute, second] if date.is_empty() => (0.0, minute, second),
         _ => return None,
@@ -29,7 +35,11 @@ pub fn stamp(cell: &str) -> Option<Start> {
         "am" => (hour % 12.0, None),
         "pm" => (hour % 12.0 + 12.0, None),
         "z" | "utc" | "gmt" => (hour, Some(0.0)),
-        zone => (hour, Some(offset(zone)?)),
+        // An abbreviation such as CST stands for several zones.
+        zone if (3..=5).contains(&zone.len()) && zone.chars().all(char::is_alphabetic) => {
+            (hour, None)
+        }
+        zone => (hour, Some(offset(zone.trim_start_matches("utc").trim_start_matches("gmt"))?)),
     };
     let numbers: Vec<f64> =
         date.split(['-', '/', '.']).filter_map(|part| part.parse().ok()).collect();
@@ -41,10 +51,17 @@ pub fn stamp(cell: &str) -> Option<Start> {
     }
 }
 
-/// Seconds ahead of UTC, from `+09:00` or `-0800`.
+/// From `20240305T042010.12Z`.
+fn compact(cell: &str) -> Option<Start> {
+    let start = Start::written(cell)?;
+    let of_day = Start { clock: Clock::TimeOfDay, seconds: start.seconds.rem_euclid(DAY) };
+    Some(if cell.ends_with('Z') { start } else { of_day })
+}
+
+/// Seconds ahead of UTC, from `+09:00`, `-0800` or `+8`.
 fn offset(zone: &str) -> Option<f64> {
     let digits = zone.strip_prefix(['+', '-'])?.replace(':', "");
-    let (hours, minutes) = digits.split_at_checked(2)?;
+    let (hours, minutes) = digits.split_at_checked(2 - digits.len() % 2)?;
     let minutes: u8 = if minutes.is_empty() { 0 } else { minutes.parse().ok()? };
     let seconds = time_of_day(hours.parse::<u8>().ok()?.into(), minutes.into(), 0.0)?;
     Some(if zone.starts_with('-') { -seconds } else { seconds })

@@ -14,7 +14,7 @@ pub(super) const FORMAT: TextFormat = TextFormat {
 
 const UNKNOWN: f64 = -999.0;
 
-fn read(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
+fn read(lines: &mut Lines) -> Result<Vec<Trace>, Failure> {
     let stated = lines.peek().and_then(|line| numbers_in(after(line, " with")?).next());
     let text = lines.text(stated.map_or(13, |count| count as usize).max(13))?;
     let markers = text[12].rsplit(':').next().unwrap_or("").split(',');
@@ -28,22 +28,19 @@ fn read(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
     let (line, count) = opening(lines, "pts")?;
     let (place, fields) = (lines.number(), format(lines, line)?);
     let samples = lines.samples(count, fields)?;
-    let closes = |line: &str| line.starts_with("/&") || after(line, "end-of-data").is_some();
-    if lines.skip_blank().is_some_and(closes) {
-        lines.next();
-    }
+    lines.skip_closing();
     if after(line, "accel").is_none() {
-        return Ok(None);
+        return Ok(Vec::new());
     }
     // Real 34 is the recorder's step, which is no longer the data's once they are resampled.
     let raw_step = reals.get(34).filter(|_| matches!(integers.get(1), Some(0.0 | 1.0)));
     let step = reals.get(62).map(|milliseconds| milliseconds / 1000.0).or(raw_step);
-    Ok(Some(Trace {
+    Ok(vec![Trace {
         timing: step.map_or(Timing::Unknown, Timing::every),
         unit: Some(unit(line, place, &reals)?),
         samples,
         ..describe(&text, &integers, &reals)
-    }))
+    }])
 }
 
 /// A line that announces what follows, and the count that it starts with.
@@ -89,7 +86,7 @@ fn describe(text: &[&str], integers: &Header, reals: &Header) -> Trace {
     let number = numbers_in(own).next().map(|number| number as usize);
     let code = first_word(after(text[4], "code:").unwrap_or(""));
     let relative = || Some((integers.get(55)? + integers.get(21).or(integers.get(20))?) % 360.0);
-    Trace {
+    let mut trace = Trace {
         name: number.map(|number| format!("chan {number}")).unwrap_or_default(),
         station: code.rsplit('-').next().unwrap_or("").into(),
         component: first_word(direction).into(),
@@ -104,9 +101,10 @@ fn describe(text: &[&str], integers: &Header, reals: &Header) -> Trace {
                 labelled => labelled,
             },
         },
-        start: start(text[7], integers, reals),
         ..Trace::default()
-    }
+    };
+    trace.set_start(after(text[7], "time:").unwrap_or(""), start(text[7], integers, reals));
+    trace
 }
 
 fn start(line: &str, integers: &Header, reals: &Header) -> Option<Start> {

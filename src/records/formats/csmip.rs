@@ -20,7 +20,7 @@ pub(super) const CORRECTED: TextFormat = TextFormat {
     read: corrected,
 };
 
-fn uncorrected(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
+fn uncorrected(lines: &mut Lines) -> Result<Vec<Trace>, Failure> {
     let text = lines.text(13)?;
     let unit_line = lines.number() - 1;
     let mut trace = describe(&text, &lines.header(100, Fields(16, 5))?);
@@ -35,7 +35,7 @@ fn uncorrected(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
     close(lines, trace)
 }
 
-fn corrected(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
+fn corrected(lines: &mut Lines) -> Result<Vec<Trace>, Failure> {
     let text = lines.text(25)?;
     let mut trace = describe(&text[1..], &lines.header(100, Fields(16, 5))?);
     lines.header(100, Fields(8, 10))?;
@@ -44,21 +44,21 @@ fn corrected(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
 }
 
 /// Passes over velocity and displacement to the end of the channel, even if its closing line is lost.
-fn close(lines: &mut Lines, trace: Trace) -> Result<Option<Trace>, Failure> {
-    let opens = |line: &str| line.starts_with(['C', 'c', 'U', 'u']);
+pub(super) fn close(lines: &mut Lines, trace: Trace) -> Result<Vec<Trace>, Failure> {
+    let opens = |line: &str| line.starts_with(['C', 'c', 'U', 'u', 'F']);
     while lines.peek().is_some_and(|line| !opens(line)) {
         if lines.next().is_some_and(|line| line.starts_with("/&")) {
             break;
         }
     }
-    Ok(Some(trace))
+    Ok(vec![trace])
 }
 
 /// The line that opens the data has the only count, step and unit that are sure to be theirs.
 fn even_samples(lines: &mut Lines, trace: &mut Trace, usual: Fields) -> Result<(), Failure> {
     let opening = lines.line()?;
     let [count, spacing] = leading(opening)
-        .filter(|_| after(opening, "accel").is_some())
+        .filter(|_| after(opening, " acc").is_some())
         .ok_or_else(|| lines.fault("expected the line that gives the points of acceleration"))?;
     let is_rate = after(opening, "pts/sec").is_some();
     trace.timing = Timing::every(if is_rate { 1.0 / spacing } else { spacing });
@@ -68,7 +68,7 @@ fn even_samples(lines: &mut Lines, trace: &mut Trace, usual: Fields) -> Result<(
     Ok(())
 }
 
-fn unit_in(line: &str) -> Option<StoredUnit> {
+pub(super) fn unit_in(line: &str) -> Option<StoredUnit> {
     let before_peak = &line[..line.to_ascii_lowercase().find("max").unwrap_or(line.len())];
     before_peak.split([' ', ',', ':', '(', ')']).find_map(acceleration_unit)
 }
@@ -78,7 +78,7 @@ fn describe(text: &[&str], integers: &Header) -> Trace {
     let number = numbers_in(after(text[6], "sta chn").unwrap_or(own)).next().map(|n| n as usize);
     let component = first_word(direction);
     let station = after(text[4], "station no.").or_else(|| after(text[4], "station id."));
-    Trace {
+    let mut trace = Trace {
         name: number.map(|number| format!("chan {number}")).unwrap_or_default(),
         station: first_word(station.unwrap_or("")).into(),
         component: component.into(),
@@ -88,9 +88,10 @@ fn describe(text: &[&str], integers: &Header) -> Trace {
             Some(500.0 | 600.0) => Orientation::Vertical,
             _ => Orientation::from_label(component),
         },
-        start: start(text[3]),
         ..Trace::default()
-    }
+    };
+    trace.set_start(after(text[3], "time:").unwrap_or(""), start(text[3]));
+    trace
 }
 
 fn start(line: &str) -> Option<Start> {

@@ -16,7 +16,7 @@ pub(super) const FORMAT: TextFormat = TextFormat {
 
 const FIELDS: Fields = Fields(10, 8);
 
-fn read(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
+fn read(lines: &mut Lines) -> Result<Vec<Trace>, Failure> {
     let text = lines.text(16)?;
     let (integers, reals) = (lines.header(40, FIELDS)?, lines.header(60, FIELDS)?);
     let samples = lines.samples(lines.promised(integers.get(34))?, FIELDS)?;
@@ -30,7 +30,7 @@ fn read(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
     });
     let padding = integers.get(32).unwrap_or(0.0) * step;
     let component = first_word(after(text[12], "component").unwrap_or(""));
-    Ok(Some(Trace {
+    Ok(vec![Trace {
         station: first_word(after(text[1], "site").unwrap_or("")).into(),
         component: component.into(),
         orientation: Orientation::from_label(component),
@@ -39,5 +39,5 @@ fn read(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
         samples,
         unit: Some(StoredUnit::new("mm/s^2", 1e-3)),
         ..Trace::default()
-    }))
+    }])
 }

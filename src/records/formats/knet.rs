@@ -16,7 +16,7 @@ const AHEAD_OF_START: f64 = 9.0 * 3600.0 + 15.0;
 /// KiK-net's directions 1 to 6; the first three are in the borehole.
 const NUMBERED: [&str; 6] = ["NS1", "EW1", "UD1", "NS2", "EW2", "UD2"];
 
-fn read(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
+fn read(lines: &mut Lines) -> Result<Vec<Trace>, Failure> {
     let header = lines.text(17)?;
     let value = |label: &str| header.iter().find_map(|line| after(line, label)).unwrap_or("");
     let number = |label: &str| {
@@ -40,13 +40,12 @@ fn read(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
             .map_or("", |name| if name.ends_with('1') { "borehole" } else { "surface" })
             .into(),
         orientation: Orientation::from_label(component.trim_end_matches(['1', '2'])),
-        start: leading(value("record time"))
-            .and_then(Start::utc)
-            .map(|at| at.later(-AHEAD_OF_START)),
         timing: Timing::every(1.0 / rate),
         unit: Some(StoredUnit::new("counts", unit.factor * full_scale / counts)),
         ..Trace::default()
     };
+    let written = value("record time");
+    trace.set_start(written, Start::written(written).map(|at| at.later(-AHEAD_OF_START)));
     trace.samples = lines.free_samples(count, &mut trace.warnings)?;
-    Ok(Some(trace))
+    Ok(vec![trace])
 }

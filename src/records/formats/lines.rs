@@ -2,7 +2,7 @@
 
 use super::HEAD;
 use crate::outcome::Failure;
-use crate::records::{MAX_SAMPLES, damaged, too_long};
+use crate::records::{MAX_SAMPLES, damaged, too_long, within_limits};
 use crate::source::text::{Decimal, excerpt};
 
 /// Header lines are cut to this many bytes, far beyond any format's 80 columns.
@@ -20,6 +20,13 @@ pub struct Fields(pub usize, pub usize);
 
 /// A block of header numbers, in which a blank or an overflow is merely unknown.
 pub struct Header(Vec<Option<f64>>);
+
+/// A header of `label : value` lines. A label is found by how it starts, given in lower case.
+pub struct Entries<'a> {
+    lines: Vec<&'a str>,
+    /// The lines of the file above it.
+    before: usize,
+}
 
 impl<'a> Iterator for Lines<'a> {
     type Item = &'a str;
@@ -72,6 +79,27 @@ impl<'a> Lines<'a> {
             return Err(self.fault(format_args!("{count} lines of header are too many")));
         }
         (0..count).map(|_| self.line()).collect()
+    }
+
+    /// Every line up to the first of numbers alone.
+    pub fn entries(&mut self) -> Result<Entries<'a>, Failure> {
+        let is_entry = |line: &&str| numbers_of(line, WIDEST).is_none_or(|found| found.is_empty());
+        self.entries_of(self.clone().take_while(is_entry).count())
+    }
+
+    pub fn entries_of(&mut self, count: usize) -> Result<Entries<'a>, Failure> {
+        Ok(Entries { before: self.number, lines: self.text(count)? })
+    }
+
+    /// Passes over the line that closes a block, if one comes next.
+    pub fn skip_closing(&mut self) {
+        let closes = |line: &str| {
+            line.starts_with("/&")
+                || ["end-of-data", "end of"].iter().any(|it| after(line, it).is_some())
+        };
+        if self.skip_blank().is_some_and(closes) {
+            self.next();
+        }
     }
 
     pub fn header(&mut self, count: usize, fields: Fields) -> Result<Header, Failure> {
@@ -137,24 +165,99 @@ impl<'a> Lines<'a> {
                 }
             }
         }
-        if samples.len() < count {
-            return Err(self.too_few(count, samples.len()));
-        }
-        if surplus > 0 {
-            warnings.push(format!(
-                "{surplus} values beyond the {count} that the header promises were not read"
-            ));
-        }
+        self.check_count(count, samples.len(), surplus, warnings)?;
         Ok(samples)
     }
 
-    fn sample(&self, field: &str) -> Result<f64, Failure> {
+    /// Rows of `width` numbers up to the first line of words, by column.
+    pub fn columns(
+        &mut self,
+        width: usize,
+        promised: Option<usize>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Vec<f64>>, Failure> {
+        let (mut columns, mut rows, mut surplus) = (vec![Vec::new(); width], 0, 0);
+        while let Some(line) = self.skip_blank().filter(|line| !is_prose(line)) {
+            self.next();
+            if Some(rows) == promised {
+                surplus += 1;
+                continue;
+            }
+            let row =
+                numbers_of(line, width).filter(|row| row.len() == width).ok_or_else(|| {
+                    self.fault(format_args!("`{}` is not a row of {width} numbers", excerpt(line)))
+                })?;
+            columns.iter_mut().zip(row).for_each(|(column, value)| column.push(value));
+            rows += 1;
+            within_limits(width, rows * width)?;
+        }
+        self.check_count(promised.unwrap_or(0), rows, surplus, warnings)?;
+        Ok(columns)
+    }
+
+    fn check_count(
+        &self,
+        promised: usize,
+        found: usize,
+        surplus: usize,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), Failure> {
+        if found < promised {
+            return Err(self.too_few(promised, found));
+        }
+        if surplus > 0 {
+            warnings.push(format!(
+                "{surplus} values beyond the {promised} that the header promises were not read"
+            ));
+        }
+        Ok(())
+    }
+
+    pub fn sample(&self, field: &str) -> Result<f64, Failure> {
         number(field.trim_ascii())
             .ok_or_else(|| self.fault(format_args!("`{}` is not a number", excerpt(field))))
     }
 
-    fn too_few(&self, promised: usize, found: usize) -> Failure {
+    pub fn too_few(&self, promised: usize, found: usize) -> Failure {
         self.fault(format_args!("the header promises {promised} samples, but {found} follow"))
+    }
+}
+
+impl<'a> Entries<'a> {
+    /// The line number, the whole label and the value of each entry.
+    fn matching(&self, label: &str) -> impl Iterator<Item = (usize, &'a str, &'a str)> {
+        self.lines.iter().zip(self.before + 1..).filter_map(move |(line, number)| {
+            let (found, value) = line.trim_start().split_once(':')?;
+            let is_it = found.get(..label.len())?.eq_ignore_ascii_case(label);
+            is_it.then_some((number, found, value.trim()))
+        })
+    }
+
+    pub fn values(&self, label: &str) -> impl Iterator<Item = &'a str> {
+        self.matching(label).map(|(.., value)| value)
+    }
+
+    /// Empty if there is no such entry.
+    pub fn value(&self, label: &str) -> &'a str {
+        self.values(label).next().unwrap_or("")
+    }
+
+    pub fn number(&self, label: &str) -> Option<f64> {
+        number(self.value(label))
+    }
+
+    pub fn label(&self, label: &str) -> &'a str {
+        self.matching(label).next().map_or("", |(_, whole, _)| whole)
+    }
+
+    /// Or else the header's last.
+    pub fn line_of(&self, label: &str) -> usize {
+        self.matching(label).next().map_or(self.before + self.lines.len(), |(line, ..)| line)
+    }
+
+    /// The last line that is not blank.
+    pub fn last(&self) -> &'a str {
+        self.lines.iter().rfind(|line| !line.is_empty()).copied().unwrap_or("")
     }
 }
 
@@ -197,6 +300,13 @@ fn number(field: &str) -> Option<f64> {
     let plain = field.parse().ok().filter(|value: &f64| value.is_finite());
     // The general reader would take a space or a comma for a mark between thousands.
     plain.or_else(|| Decimal::Point.number(field).filter(|_| !field.contains([' ', ','])))
+}
+
+/// The numbers of a line that holds nothing else, and no more than `most` of them.
+pub fn numbers_of(line: &str, most: usize) -> Option<Vec<f64>> {
+    let words = line.split_ascii_whitespace().flat_map(touching);
+    let numbers: Vec<f64> = words.take(most + 1).map(number).collect::<Option<_>>()?;
+    (numbers.len() <= most).then_some(numbers)
 }
 
 /// Whether a line closes a block or opens another, and so holds no samples.

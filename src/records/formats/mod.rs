@@ -1,23 +1,38 @@
 //! The formats, told apart by content. A new one is one file and one entry in a table here.
 
+mod afad;
+mod bhrc;
 mod bytes;
 mod cosmos;
 mod csmip;
+mod cwb;
 mod esm;
+mod foreign;
 mod geonet;
+mod itaca;
+mod join;
 mod knet;
+mod labview;
 mod lines;
 mod miniseed;
 mod peer;
 mod sac;
+mod slist;
 mod smc;
+mod unam;
+mod usc;
+mod usgs;
 
+pub(super) use lines::numbers_of;
 pub use miniseed::{Scanned, scan_miniseed};
 
 use super::{LARGEST_FILE, MAX_SAMPLES, RecordFile, Timing, Trace, columns, damaged, too_long};
 use crate::outcome::Failure;
+use crate::source::archive::{Zip, gunzip, is_gzip, is_zip};
+use crate::source::files::Unreadable;
 use crate::source::text::{decode, excerpt};
 use lines::Lines;
+use std::borrow::Cow;
 
 struct BinaryFormat {
     name: &'static str,
@@ -29,13 +44,13 @@ struct TextFormat {
     name: &'static str,
     /// Given the first lines, trimmed and in lower case.
     detect: fn(&[String; HEAD]) -> bool,
-    /// Reads one block, of which a file may hold many. `None` for a block of another quantity.
-    read: fn(&mut Lines) -> Result<Option<Trace>, Failure>,
+    /// Reads one block, of which a file may hold many. One of another quantity gives no channel.
+    read: fn(&mut Lines) -> Result<Vec<Trace>, Failure>,
 }
 
-const HEAD: usize = 17;
+const HEAD: usize = 32;
 const BINARY: [BinaryFormat; 3] = [miniseed::VERSION_3, miniseed::VERSION_2, sac::FORMAT];
-const TEXT: [TextFormat; 8] = [
+const TEXT: [TextFormat; 19] = [
     cosmos::FORMAT,
     geonet::FORMAT,
     csmip::CORRECTED,
@@ -44,7 +59,23 @@ const TEXT: [TextFormat; 8] = [
     knet::FORMAT,
     esm::FORMAT,
     peer::FORMAT,
+    usc::UNCORRECTED,
+    usc::CORRECTED,
+    bhrc::FORMAT,
+    usgs::FORMAT,
+    cwb::FORMAT,
+    afad::FORMAT,
+    unam::FORMAT,
+    itaca::FORMAT,
+    slist::FORMAT,
+    sac::TEXT,
+    labview::FORMAT,
 ];
+
+/// Whether some line opens with each of these labels.
+fn has_lines(head: &[String; HEAD], labels: &[&str]) -> bool {
+    labels.iter().all(|label| head.iter().any(|line| line.starts_with(label)))
+}
 
 /// Reads a record file of any format. `skip` is a number of lines at the top of a text file to pass over.
 pub fn read(bytes: &[u8], skip: usize) -> Result<RecordFile, Failure> {
@@ -52,10 +83,11 @@ pub fn read(bytes: &[u8], skip: usize) -> Result<RecordFile, Failure> {
         let message = format!("it is larger than the limit of {} MiB", LARGEST_FILE >> 20);
         return Err(Failure::new(message, "cut the record to the earthquake"));
     }
+    let bytes = &*unpacked(bytes)?;
     if let Some(format) = BINARY.iter().find(|format| (format.detect)(bytes)) {
         return finish(format.name, (format.read)(bytes));
     }
-    refuse_container(bytes)?;
+    foreign::refuse_bytes(bytes)?;
     let text = decode(bytes);
     let mut lines = Lines::new(&text);
     lines.by_ref().take(skip).for_each(drop);
@@ -63,14 +95,45 @@ pub fn read(bytes: &[u8], skip: usize) -> Result<RecordFile, Failure> {
     if let Some(format) = TEXT.iter().find(|format| (format.detect)(&head)) {
         return finish(format.name, read_blocks(format, lines));
     }
-    refuse_other_text(&text, &head)?;
+    foreign::refuse_text(&text, &head)?;
     finish("column file", columns::read(&text, skip))
+}
+
+/// What a gzip file holds, or a zip archive of one file; anything else as it is.
+pub(super) fn unpacked(bytes: &[u8]) -> Result<Cow<'_, [u8]>, Failure> {
+    let refused = |why: Unreadable| {
+        Failure::new(why.to_string(), "fetch it again, or unpack it and cut it to the earthquake")
+    };
+    let mut bytes = Cow::Borrowed(bytes);
+    if is_zip(&bytes) {
+        let mut zip = Zip::open(std::io::Cursor::new(&*bytes)).map_err(refused)?;
+        bytes = match &zip.names()[..] {
+            _ if zip.is_workbook() => return Err(foreign::named(foreign::WORKBOOK)),
+            [only] => zip.read(only, LARGEST_FILE).map_err(refused)?.into(),
+            names => {
+                let first = names.first().map_or("FILE".into(), |name| excerpt(name));
+                return Err(Failure::new(
+                    format!("the file is a zip archive of {} files", names.len()),
+                    format!(
+                        "name one as if the archive were a folder, by adding `/{first}` to the path"
+                    ),
+                ));
+            }
+        };
+    }
+    if is_gzip(&bytes) {
+        bytes = gunzip(&bytes, LARGEST_FILE).map_err(refused)?.into();
+    }
+    if is_zip(&bytes) || is_gzip(&bytes) {
+        return Err(foreign::named(("an archive within an archive", "unpack the outer one")));
+    }
+    Ok(bytes)
 }
 
 fn read_blocks(format: &TextFormat, mut lines: Lines) -> Result<RecordFile, Failure> {
     let (mut file, mut samples) = (RecordFile::default(), 0);
     loop {
-        if let Some(trace) = (format.read)(&mut lines)? {
+        for trace in (format.read)(&mut lines)? {
             samples += trace.samples.len();
             file.traces.push(trace);
             super::within_limits(file.traces.len(), samples)?;
@@ -154,34 +217,4 @@ fn unknown_unit(line: usize, written: &str) -> Failure {
         ),
         "use the record's acceleration file, or save the samples as columns and state `unit`",
     )
-}
-
-fn refuse_container(bytes: &[u8]) -> Result<(), Failure> {
-    const CONTAINERS: [(&[u8], &str, &str); 6] = [
-        (b"PK\x03\x04", "a zip archive or a workbook", "unpack it, or save the sheet as CSV"),
-        (b"\xd0\xcf\x11\xe0", "a workbook", "save the sheet as CSV"),
-        (b"\x1f\x8b", "compressed", "unpack it"),
-        (b"MATLAB 5", "a MATLAB file", "export the samples as CSV"),
-        (b"\x89HDF", "an HDF5 file", "export the samples as CSV"),
-        (b"version https://git-lfs", "a Git LFS pointer", "fetch the data with `git lfs pull`"),
-    ];
-    let found = CONTAINERS.iter().find(|(mark, ..)| bytes.starts_with(mark));
-    found.map_or(Ok(()), |(_, what, remedy)| {
-        Err(Failure::new(format!("the file is {what}"), *remedy))
-    })
-}
-
-fn refuse_other_text(text: &str, head: &[String; HEAD]) -> Result<(), Failure> {
-    if head.iter().any(|line| line.contains("<fdsnstationxml")) {
-        let remedy = "name the miniSEED file as `record`, and this one as `response`";
-        Err(Failure::new("the file is StationXML, which holds no samples", remedy))
-    } else if head[0].starts_with("response") && head[0].contains("spectra") {
-        Err(not_acceleration("spectra"))
-    } else if text.contains('\0') {
-        let names: Vec<&str> = BINARY.iter().map(|format| format.name).collect();
-        let message = format!("the file is binary, but none of {}", names.join(", "));
-        Err(Failure::new(message, "export the samples as miniSEED or CSV"))
-    } else {
-        Ok(())
-    }
 }

@@ -11,7 +11,7 @@ pub(super) const FORMAT: TextFormat = TextFormat {
     read,
 };
 
-fn read(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
+fn read(lines: &mut Lines) -> Result<Vec<Trace>, Failure> {
     let header = lines.text(4)?;
     for quantity in ["velocity", "displacement"] {
         if after(header[2], quantity).is_some() {
@@ -37,5 +37,5 @@ fn read(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
         trace.orientation = Orientation::from_label(&trace.component);
     }
     trace.samples = lines.free_samples(count, &mut trace.warnings)?;
-    Ok(Some(trace))
+    Ok(vec![trace])
 }

@@ -17,7 +17,7 @@ pub(super) const FORMAT: TextFormat = TextFormat {
     read,
 };
 
-fn read(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
+fn read(lines: &mut Lines) -> Result<Vec<Trace>, Failure> {
     let text = lines.text(11)?;
     let integers = lines.header(48, Fields(8, 10))?.without(|value| value == -32768.0);
     let reals = lines.header(50, Fields(5, 15))?.without(|value| value > 1e37);
@@ -40,7 +40,7 @@ fn read(lines: &mut Lines) -> Result<Option<Trace>, Failure> {
         Some(rate) => (trace.timing, trace.samples) = (Timing::every(1.0 / rate), numbers),
         None => trace.set_pairs(&numbers)?,
     }
-    Ok(Some(trace))
+    Ok(vec![trace])
 }
 
 fn describe(text: &[&str], comments: &[&str], integers: &Header) -> Trace {

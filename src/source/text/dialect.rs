@@ -1,6 +1,7 @@
 //! How the lines of a table are cut into cells.
 
-use super::Decimal;
+use super::number::{Votes, leading_number, two_readings};
+use super::{Decimal, excerpt};
 use std::borrow::Cow;
 
 /// The cells of a line beyond this many stay together in one, so that a hostile line costs no memory.
@@ -11,9 +12,14 @@ pub struct Dialect {
     /// `None` for runs of spaces and tabs.
     pub separator: Option<char>,
     pub decimal: Decimal,
+    /// The marks that the file does not show to be decimal or not, so that `1,560` or `1.560` is refused.
+    doubted: &'static [char],
 }
 
 impl Dialect {
+    /// Runs of spaces between numbers with decimal commas.
+    pub const SPACED_COMMAS: Self = Self { separator: None, decimal: Decimal::Comma, doubted: &[] };
+
     /// From a sample of a table's lines. A tab or a semicolon wins over commas, which may be decimal.
     pub fn detect(lines: &[&str]) -> Self {
         let lines_with = |separator: char| {
@@ -30,17 +36,32 @@ impl Dialect {
 
     /// Finds only the decimal mark.
     pub fn with_separator(separator: Option<char>, lines: &[&str]) -> Self {
-        let cutter = Self { separator, decimal: Decimal::Unknown };
+        let cutter = Self { separator, ..Self::SPACED_COMMAS };
         let cells: Vec<Cow<str>> =
             lines.iter().flat_map(|line| cutter.cells(line).take(1000)).collect();
-        let decimal = match Decimal::detect(cells.iter().map(Cow::as_ref)) {
-            // Spreadsheets write semicolons just where the comma is taken.
-            Decimal::Unknown if separator == Some(';') && cells.iter().any(|c| c.contains(',')) => {
-                Decimal::Comma
-            }
-            found => found,
+        Self::from_cells(separator, cells.iter().map(Cow::as_ref))
+    }
+
+    pub(super) fn from_cells<'a>(
+        separator: Option<char>,
+        cells: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
+        let votes = Votes::of(cells);
+        let (decimal, doubted): (_, &[char]) = match (votes.winner(), separator) {
+            // Spreadsheets write semicolons where the comma is taken, and points between thousands there.
+            (Decimal::Unknown, Some(';')) => (Decimal::Unknown, &[',', '.']),
+            (Decimal::Comma, Some(',')) if votes.lists == votes.commas => (Decimal::Comma, &[',']),
+            (Decimal::Point, Some(',')) if votes.is_split() => (Decimal::Point, &[',']),
+            (decimal, _) if votes.is_split() => (decimal, &[',', '.']),
+            (decimal, _) => (decimal, &[]),
         };
-        Self { separator, decimal }
+        Self { separator, decimal, doubted }
+    }
+
+    /// In a table that a spreadsheet may have saved, tabs leave the marks as open as semicolons do.
+    pub(super) fn of_sheet(self) -> Self {
+        let is_open = (self.separator, self.decimal) == (Some('\t'), Decimal::Unknown);
+        if is_open { Self { doubted: &[',', '.'], ..self } } else { self }
     }
 
     /// The cells of a line, trimmed and without their quotes.
@@ -65,7 +86,22 @@ impl Dialect {
 
     /// A finite number, or `None`.
     pub fn number(&self, cell: &str) -> Option<f64> {
+        if !self.doubted.is_empty() && cell.contains(self.doubted) && two_readings(cell).is_some() {
+            return None;
+        }
         self.decimal.number(cell)
+    }
+
+    /// Why a cell, which may end in a unit, is not read although it is a number; and the remedy.
+    pub fn doubt(&self, cell: &str) -> Option<String> {
+        let number = Some(leading_number(cell)).filter(|number| self.number(number).is_none())?;
+        let (point, comma) = two_readings(number)?;
+        let (small, large) =
+            if point.abs() < comma.abs() { (point, comma) } else { (comma, point) };
+        let number = excerpt(number);
+        Some(format!(
+            "`{number}` could be {small} or {large}, and the file does not settle which: write `{large}`, or `{number}0` for the smaller"
+        ))
     }
 }
 

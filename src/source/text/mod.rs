@@ -26,6 +26,18 @@ pub fn decode(bytes: &[u8]) -> String {
     with_plain_ends(text)
 }
 
+/// Whether [`decode`] is sure of every character, so that its text can replace the file.
+pub fn is_unicode(bytes: &[u8]) -> bool {
+    let is_wide = [&[0xff, 0xfe][..], &[0xfe, 0xff], &[0, 0, 0xfe, 0xff]]
+        .iter()
+        .any(|mark| bytes.starts_with(mark));
+    if is_wide || mostly_zero(bytes, 0) || mostly_zero(bytes, 1) {
+        !decode(bytes).contains('\u{fffd}')
+    } else {
+        str::from_utf8(bytes).is_ok()
+    }
+}
+
 /// In place, since the text may be hundreds of megabytes.
 fn with_plain_ends(mut text: String) -> String {
     // DOS ends a file with 0x1A, and some recorders pad theirs with zeros.

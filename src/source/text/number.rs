@@ -15,19 +15,7 @@ pub enum Decimal {
 impl Decimal {
     /// The mark that most of these cells can only be read with.
     pub fn detect<'a>(cells: impl IntoIterator<Item = &'a str>) -> Self {
-        let (mut points, mut commas) = (0, 0);
-        for cell in cells {
-            match (with_marks(cell, '.', ','), with_marks(cell, ',', '.')) {
-                (Some(_), None) => points += 1,
-                (None, Some(_)) => commas += 1,
-                _ => {}
-            }
-        }
-        match (points, commas) {
-            (0, 0) => Self::Unknown,
-            _ if commas > points => Self::Comma,
-            _ => Self::Point,
-        }
+        Votes::of(cells).winner()
     }
 
     /// A finite number, or `None` for anything else and for what could be read two ways.
@@ -48,6 +36,66 @@ impl Decimal {
             },
         }
     }
+}
+
+/// How many cells can be read with one decimal mark only.
+#[derive(Default)]
+pub(super) struct Votes {
+    pub points: usize,
+    pub commas: usize,
+    /// Those of the `commas` that could as well be a list of two, such as `1,2`.
+    pub lists: usize,
+}
+
+impl Votes {
+    pub fn of<'a>(cells: impl IntoIterator<Item = &'a str>) -> Self {
+        let mut votes = Self::default();
+        let is_list = |cell: &str| {
+            let whole = |part: &str| part.parse::<u8>().ok().filter(|_| !part.starts_with('0'));
+            cell.split_once(',')
+                .and_then(|(a, b)| whole(a).zip(whole(b)))
+                .is_some_and(|(a, b)| a < b)
+        };
+        for cell in cells.into_iter().map(leading_number).filter(|it| it.contains(MARKS)) {
+            match (with_marks(cell, '.', ','), with_marks(cell, ',', '.')) {
+                (Some(_), None) => votes.points += 1,
+                (None, Some(_)) => {
+                    votes.commas += 1;
+                    votes.lists += usize::from(is_list(cell));
+                }
+                _ => {}
+            }
+        }
+        votes
+    }
+
+    pub fn winner(&self) -> Decimal {
+        match (self.points, self.commas) {
+            (0, 0) => Decimal::Unknown,
+            (points, commas) if commas > points => Decimal::Comma,
+            _ => Decimal::Point,
+        }
+    }
+
+    /// Whether both marks have more than a stray cell.
+    pub fn is_split(&self) -> bool {
+        10 * self.points.min(self.commas) > self.points.max(self.commas)
+    }
+}
+
+const MARKS: [char; 4] = ['.', ',', '．', '，'];
+
+/// A cell without the unit after its number, as in `3,5 m` or `2.5%`.
+pub(super) fn leading_number(cell: &str) -> &str {
+    let before_unit =
+        cell.rsplit_once(' ').filter(|(_, unit)| unit.starts_with(char::is_alphabetic));
+    before_unit.map_or(cell, |(number, _)| number).trim_end_matches(['%', ' '])
+}
+
+/// The two readings of a number such as `1,560`, whose one mark may part decimals or thousands.
+pub(super) fn two_readings(cell: &str) -> Option<(f64, f64)> {
+    let (point, comma) = (with_marks(cell, '.', ',')?, with_marks(cell, ',', '.')?);
+    (point != comma).then_some((point, comma))
 }
 
 /// Reads with this decimal mark, and this mark or a space or an apostrophe between thousands.

@@ -1,7 +1,7 @@
 //! A whole table of text cells, from a file that a person or a spreadsheet saved.
 
 use super::dialect::closing_quote;
-use super::{Decimal, Dialect, decode};
+use super::{Decimal, Dialect, decode, excerpt};
 
 const MAX_CELLS: usize = 10_000_000;
 const SAMPLED_LINES: usize = 200;
@@ -27,6 +27,10 @@ pub enum TableFault {
     Binary,
     #[error("the quote that opens on line {0} never closes")]
     OpenQuote(usize),
+    #[error(
+        "line {0} has more cells than the headings, as if `{1}` were one number: drop the mark between its thousands"
+    )]
+    SplitNumber(usize, String),
     #[error("it has more than {MAX_CELLS} cells")]
     TooLarge,
 }
@@ -43,11 +47,14 @@ impl Table {
         // Names and descriptions hold spaces, so with no separator in sight there is one column.
         dialect.separator.get_or_insert(',');
         let (mut rows, mut rest, mut line, mut total) = (Vec::new(), text.as_str(), 1, 0);
+        // Of each row, with the empty cells at its end.
+        let mut widths = Vec::new();
         while !rest.is_empty() {
             let end = row_end(rest, dialect).ok_or(TableFault::OpenQuote(line))?;
             let row = &rest[..end];
             let mut cells: Vec<String> = dialect.cells(row).map(String::from).collect();
-            total += cells.len();
+            let width = cells.len();
+            total += width;
             if total > MAX_CELLS {
                 return Err(TableFault::TooLarge);
             }
@@ -57,11 +64,33 @@ impl Table {
             cells.shrink_to_fit();
             if !cells.is_empty() && !is_remark(row) {
                 rows.push(Row { line, cells });
+                widths.push(width);
             }
             line += 1 + row.matches('\n').count();
             rest = rest.get(end + 1..).unwrap_or("");
         }
-        Ok(Self { dialect, rows })
+        let mut table = Self { dialect, rows };
+        table.take_as_lists(&[]);
+        table.split_number(&widths).map_or(Ok(table), Err)
+    }
+
+    /// A number such as `1,560` without quotes makes two cells of one, and shifts the rest of its row.
+    fn split_number(&self, widths: &[usize]) -> Option<TableFault> {
+        let rows = || self.rows.iter().zip(widths);
+        let has_number = |row: &Row| row.cells.iter().any(|cell| cell.parse::<f64>().is_ok());
+        let headed = *rows().take_while(|(row, _)| !has_number(row)).map(|it| it.1).max()?;
+        let data = || rows().skip_while(|(row, _)| !has_number(row));
+        // Some programs end every row of data with a separator.
+        let is_padded = data().count() > 1
+            && data().all(|(row, width)| *width == headed + 1 && row.cells.len() <= headed);
+        if self.dialect.separator != Some(',') || headed < 2 || is_padded {
+            return None;
+        }
+        data().filter(|(_, width)| **width > headed).find_map(|(row, _)| {
+            let mut joined = row.cells.windows(2).map(|pair| pair.join(","));
+            let number = joined.find(|it| Decimal::Point.number(it).is_some());
+            Some(TableFault::SplitNumber(row.line, excerpt(&number?)))
+        })
     }
 
     /// The first row that has all these headings, and the rows below it.
@@ -79,18 +108,24 @@ impl Table {
                 .filter(move |(column, _)| columns.contains(column) == is_list)
                 .map(|(_, cell)| cell.as_str())
         };
-        if self.dialect.separator == Some(',') && cells(true).any(|cell| cell.contains(',')) {
-            self.dialect.decimal = match Decimal::detect(cells(false)) {
-                // Commas already part both the cells and the lists.
-                Decimal::Unknown => Decimal::Point,
-                found => found,
-            };
+        let separator = self.dialect.separator;
+        self.dialect = Dialect::from_cells(separator, cells(false)).of_sheet();
+        // Commas that already part both the cells and the lists are no decimal marks.
+        if (separator, self.dialect.decimal) == (Some(','), Decimal::Unknown)
+            && cells(true).any(|cell| cell.contains(','))
+        {
+            self.dialect.decimal = Decimal::Point;
         }
     }
 
     /// A finite number in the file's own spelling, or `None`.
     pub fn number(&self, cell: &str) -> Option<f64> {
         self.dialect.number(cell)
+    }
+
+    /// The remedy for a cell that could be read as two numbers, or else this one.
+    pub fn remedy(&self, cell: &str, otherwise: &str) -> String {
+        self.dialect.doubt(cell).unwrap_or_else(|| otherwise.into())
     }
 }
 

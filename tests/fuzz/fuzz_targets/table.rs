@@ -4,7 +4,11 @@
 use rtle::internals::Table;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(table) = Table::read(bytes) else { return };
+    let Ok(mut table) = Table::read(bytes) else { return };
+    table.take_as_lists(&[1]);
     let cells = table.rows.iter().flat_map(|row| &row.cells);
-    assert!(cells.filter_map(|cell| table.number(cell)).all(f64::is_finite));
+    for cell in cells {
+        assert!(table.number(cell).is_none_or(f64::is_finite));
+        table.remedy(cell, "");
+    }
 });

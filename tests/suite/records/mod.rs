@@ -1,12 +1,18 @@
 //! Record files, sensors and their health.
 
+mod agencies;
 mod alignment;
+mod archives;
 mod columns;
+mod drafting;
 mod health;
+mod lookalikes;
+mod packets;
 mod pitfalls;
 mod properties;
 mod real;
 pub mod shaking;
+mod times;
 mod writers;
 
 use crate::support::{Folder, Outcome};
@@ -15,6 +21,17 @@ use serde_json::Value;
 /// `rtle record --json` on a file with these contents.
 fn show(contents: impl AsRef<[u8]>, options: &[&str]) -> Outcome {
     Folder::new().write("file", contents).rtle(&[&["record", "file", "--json"], options].concat())
+}
+
+#[track_caller]
+fn channels(contents: impl AsRef<[u8]>, options: &[&str]) -> Vec<Value> {
+    show(contents, options).json()["channels"].as_array().unwrap().clone()
+}
+
+#[track_caller]
+fn assert_refused(contents: impl AsRef<[u8]>, words: &[&str]) {
+    let message = show(contents, &[]).fault();
+    assert!(words.iter().all(|word| message.contains(word)), "{message}");
 }
 
 /// A message with its line wrapping undone.

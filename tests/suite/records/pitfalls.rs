@@ -1,7 +1,7 @@
 //! The faults that readers of each format are known to have had.
 
-use super::show;
 use super::writers::*;
+use super::{assert_refused, channels, show};
 use crate::support::{Folder, assert_close, number};
 use serde_json::Value;
 
@@ -10,9 +10,8 @@ const G: f64 = 9.80665;
 /// The only channel of a file.
 #[track_caller]
 fn channel(contents: impl AsRef<[u8]>) -> Value {
-    let channels = show(contents, &[]).json()["channels"].take();
-    assert_eq!(channels.as_array().unwrap().len(), 1);
-    channels[0].clone()
+    let [channel] = channels(contents, &[]).try_into().unwrap();
+    channel
 }
 
 #[track_caller]
@@ -20,12 +19,6 @@ fn assert_reads(channel: &Value, step: f64, peak: f64) {
     assert_eq!(channel["samples"], 12);
     assert_close(number(channel, "/dt"), step, 1e-12);
     assert_close(number(channel, "/peak"), peak, 1e-6);
-}
-
-#[track_caller]
-fn assert_refused(contents: impl AsRef<[u8]>, words: &[&str]) {
-    let message = show(contents, &[]).fault();
-    assert!(words.iter().all(|word| message.contains(word)), "{message}");
 }
 
 #[test]
@@ -247,10 +240,10 @@ fn corrupt_miniseed_is_refused() {
 
 #[test]
 fn what_is_no_record_is_named_for_what_it_is() {
-    assert_refused(b"PK\x03\x04rest", &["workbook"]);
+    assert_refused(b"\xd0\xcf\x11\xe0rest", &["workbook"]);
     assert_refused(station_xml("m/s**2", 0.0), &["StationXML"]);
     assert_refused("", &["no rows of numbers"]);
-    assert!(Folder::new().rtle(&["record", "."]).fault().contains("regular file"));
+    assert!(Folder::new().rtle(&["record", "."]).fault().contains("no file in it"));
     #[cfg(unix)]
     assert!(Folder::new().rtle(&["record", "/dev/zero"]).fault().contains("regular file"));
 }

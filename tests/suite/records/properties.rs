@@ -1,5 +1,7 @@
 //! Seeded mutations of sound inputs, which must be read or refused but never cause a panic.
 
+use super::agencies;
+use super::archives::{gzip, zip};
 use super::shaking::BUILDING;
 use super::writers::{columns, one_of_each, station_xml};
 use rtle::internals::{Depth, Request, check};
@@ -44,7 +46,8 @@ fn mutations(sound: &[u8], count: u64) -> impl Iterator<Item = Vec<u8>> {
 #[test]
 fn a_mutated_record_is_refused_or_gives_finite_samples() {
     let mut refused = 0;
-    for sound in one_of_each() {
+    let packed = [gzip(columns().as_bytes()), zip(&[("a", columns().as_bytes())])];
+    for sound in one_of_each().into_iter().chain(agencies::one_of_each()).chain(packed) {
         for bytes in mutations(&sound, 400) {
             let Ok(file) = read_record(&bytes, 0).inspect_err(|_| refused += 1) else { continue };
             for trace in file.traces.iter().filter(|trace| trace.duration() < Some(100.0)) {
@@ -61,8 +64,8 @@ fn a_mutated_record_is_refused_or_gives_finite_samples() {
         }
     }
     assert!(
-        (1000..5000).contains(&refused),
-        "{refused} of 6000: the mutations must reach both outcomes"
+        (1900..9700).contains(&refused),
+        "{refused} of 11600: the mutations must reach both outcomes"
     );
 }
 

@@ -235,7 +235,7 @@ impl DemandFile {
                     };
                     Fault::new(
                         format!("{title} is {what}"),
-                        "a demand is a peak absolute value: write a number that is not negative",
+                        table.remedy(row.cell(index), "a demand is a peak absolute value: write a number that is not negative"),
                     )
                     .in_row(&name, row)
                 })

@@ -208,12 +208,9 @@ impl<'s> Record<'s> {
     pub fn optional(&self, heading: &str) -> Result<Option<f64>, Fault> {
         match self.text(heading) {
             "" => Ok(None),
-            text => self
-                .sheet
-                .table
-                .number(text)
-                .map(Some)
-                .ok_or_else(|| self.bad_cell(heading, "write a number")),
+            text => self.sheet.table.number(text).map(Some).ok_or_else(|| {
+                self.bad_cell(heading, self.sheet.table.remedy(text, "write a number"))
+            }),
         }
     }
 

@@ -16,7 +16,23 @@ pub struct Packet<'a> {
     pub count: usize,
     pub encoding: u8,
     pub payload: Bytes<'a>,
+    /// Bit `n` is set where the recorder raised `FLAGS[n]`.
+    pub flags: u16,
 }
+
+/// What a recorder can flag, each with its name among version 3's extra headers.
+/// The first eight are version 2's byte of data quality.
+pub const FLAGS: [(&str, &str); 9] = [
+    ("a saturated amplifier", "AmplifierSaturation"),
+    ("clipping", "DigitizerClipping"),
+    ("spikes", "Spikes"),
+    ("glitches", "Glitches"),
+    ("missing or padded samples", "MissingData"),
+    ("an error of telemetry", "TelemetrySyncError"),
+    ("a filter that is still charging", "FilterCharging"),
+    ("a doubtful time", ""),
+    ("a calibration signal", ""),
+];
 
 pub enum Found<'a> {
     Nothing,
@@ -57,7 +73,11 @@ fn holds_samples(count: usize, rate: f64, encoding: u8) -> bool {
 
 fn read_2(header: Bytes<'_>) -> Result<Found<'_>, Failure> {
     let part = |value: i16| if value < 0 { -1.0 / f64::from(value) } else { f64::from(value) };
-    let mut rate = part(header.i16(32)) * part(header.i16(34));
+    let mut rate = part(header.i16(32));
+    // Some recorders leave the multiplier at 0.
+    if header.i16(34) != 0 {
+        rate *= part(header.i16(34));
+    }
     let is_corrected = header.u8(36) & 2 != 0;
     let correction = if is_corrected { 0.0 } else { f64::from(header.i32(40)) };
     let mut fraction = (f64::from(header.u16(28)) + correction) * 1e-4;
@@ -99,13 +119,12 @@ fn read_2(header: Bytes<'_>) -> Result<Found<'_>, Failure> {
     };
     let (start, payload) =
         (start(header, 20)?.later(fraction), Bytes { bytes, big_endian: order != 0 });
-    Ok(Found::Record(length, Some(Packet { stream, start, rate, count, encoding, payload })))
+    let flags = u16::from(header.u8(38)) | u16::from(header.u8(36) & 1) << 8;
+    Ok(Found::Record(length, Some(Packet { stream, start, rate, count, encoding, payload, flags })))
 }
 
 fn read_3(header: Bytes<'_>) -> Result<Found<'_>, Failure> {
-    let name_length = usize::from(header.u8(33));
-    let data = 40 + name_length + usize::from(header.u16(34));
-    let length = data.saturating_add(header.u32(36) as usize);
+    let [extra, data, length] = ends_3(header.bytes);
     let Some(record) = header.bytes.get(..length) else { return Ok(Found::Cut) };
     if checksum(record) != header.u32(28) {
         return Err(damaged("does not match its checksum"));
@@ -115,13 +134,22 @@ fn read_3(header: Bytes<'_>) -> Result<Found<'_>, Failure> {
     if !holds_samples(count, rate, encoding) {
         return Ok(Found::Record(length, None));
     }
-    let name = header.text(40, name_length);
-    let mut codes = name.trim_start_matches("FDSN:").split('_');
-    let [network, station, location] = [(); 3].map(|()| codes.next().unwrap_or("").to_owned());
-    let stream = Stream { network, station, location, channel: codes.collect() };
+    let stream = Stream::from_name(&header.text(40, extra - 40));
     let start = start(header, 8)?.later(f64::from(header.u32(4)) * 1e-9);
     let payload = Bytes { bytes: &record[data..], big_endian: matches!(encoding, 10 | 11) };
-    Ok(Found::Record(length, Some(Packet { stream, start, rate, count, encoding, payload })))
+    let extra: serde_json::Value = serde_json::from_slice(&record[extra..data]).unwrap_or_default();
+    let raised = |bit: &usize| extra["FDSN"]["Flags"][FLAGS[*bit].1] == true;
+    let own = u16::from(header.u8(3) & 2) << 6 | u16::from(header.u8(3) & 1) << 8;
+    let flags = (0..7).filter(raised).fold(own, |flags, bit| flags | 1 << bit);
+    Ok(Found::Record(length, Some(Packet { stream, start, rate, count, encoding, payload, flags })))
+}
+
+/// Where a version 3 record says that its name, its extra headers and its samples end.
+pub fn ends_3(bytes: &[u8]) -> [usize; 3] {
+    let header = Bytes { bytes, big_endian: false };
+    let name = 40 + usize::from(header.u8(33));
+    let extra = name + usize::from(header.u16(34));
+    [name, extra, extra.saturating_add(header.u32(36) as usize)]
 }
 
 /// CRC-32C of a record, with its own four bytes taken as zero.

@@ -1,14 +1,13 @@
 //! FDSN miniSEED 2 and 3: a run of records, each a header and some counts.
 
 mod header;
-mod join;
 mod payload;
 
 use super::BinaryFormat;
+use super::join::{Joiner, Piece};
 use crate::outcome::Failure;
-use crate::records::{RecordFile, Start, Stream, within_limits};
-use header::Packet;
-use join::Piece;
+use crate::records::{RecordFile, Start, Stream, damaged, within_limits};
+use header::{FLAGS, Found, Packet};
 use std::collections::BTreeMap;
 
 pub(super) const VERSION_2: BinaryFormat = BinaryFormat {
@@ -30,61 +29,122 @@ const BLOCK: usize = 128;
 const MAX_RECORDS: usize = 1_000_000;
 
 fn read(bytes: &[u8]) -> Result<RecordFile, Failure> {
-    let mut file = RecordFile::default();
-    let mut order: BTreeMap<Stream, usize> = BTreeMap::new();
-    let mut channels: Vec<(Stream, Vec<Piece>)> = Vec::new();
-    let packets = packets(bytes, &mut file.warnings)?;
+    let mut losses = Losses::default();
+    let packets = packets(bytes, &mut losses)?;
     let promised =
         packets.iter().fold(0_usize, |sum, (_, packet)| sum.saturating_add(packet.count));
+    let mut joiner = Joiner::default();
+    // For each stream and flag, the first record that has it, and how many do.
+    let mut flagged: BTreeMap<(Stream, usize), (Start, usize)> = BTreeMap::new();
     for (offset, packet) in packets {
-        within_limits(channels.len(), promised)?;
-        let samples = payload::decode(&packet).map_err(|failure| at_byte(offset, failure))?;
-        let index = *order.entry(packet.stream.clone()).or_insert_with(|| {
-            channels.push((packet.stream, Vec::new()));
-            channels.len() - 1
-        });
-        channels[index].1.push(Piece { start: packet.start, step: 1.0 / packet.rate, samples });
+        within_limits(joiner.streams(), promised)?;
+        let finite = |samples: Vec<f64>| match samples.iter().find(|it| !it.is_finite()) {
+            Some(sample) => Err(damaged(format!("holds the sample {sample}"))),
+            None => Ok(samples),
+        };
+        match payload::decode(&packet).and_then(finite) {
+            Ok(samples) => {
+                let piece = Piece { start: packet.start, step: 1.0 / packet.rate, samples };
+                joiner.add(&packet.stream, piece);
+            }
+            Err(failure) => joiner.spoil(&packet.stream, losses.add(offset, failure)),
+        }
+        for flag in (0..FLAGS.len()).filter(|flag| packet.flags >> flag & 1 == 1) {
+            flagged.entry((packet.stream.clone(), flag)).or_insert((packet.start, 0)).1 += 1;
+        }
     }
-    for (stream, pieces) in channels {
-        file.traces.push(join::join(stream, pieces)?);
+    let mut file = joiner.finish()?;
+    if let Some(failure) = losses.first.clone().filter(|_| file.traces.is_empty()) {
+        return Err(failure);
+    }
+    file.warnings.splice(..0, losses.warnings());
+    for ((stream, flag), (first, count)) in flagged {
+        let own = file.traces.iter_mut().find(|trace| trace.stream.as_ref() == Some(&stream));
+        let Some(trace) = own else { continue };
+        let after = trace.start.map_or(0.0, |start| first.since(start).max(0.0));
+        trace.warnings.push(format!(
+            "the recorder flags {} in {count} of its records, from {after:.1} s on",
+            FLAGS[flag].0
+        ));
     }
     Ok(file)
 }
 
+/// What could not be read of a file.
+#[derive(Default)]
+struct Losses {
+    first: Option<Failure>,
+    records: usize,
+    /// Bytes that belong to no record.
+    skipped: usize,
+    /// The offset of a last record that the file ends within.
+    cut: Option<usize>,
+}
+
+impl Losses {
+    /// Counts a faulty record, and gives its fault with its place.
+    fn add(&mut self, offset: usize, failure: Failure) -> Failure {
+        let message = format!("the record at byte {offset} {}", failure.message);
+        let failure = Failure { message, ..failure };
+        self.records += 1;
+        self.first.get_or_insert_with(|| failure.clone());
+        failure
+    }
+
+    fn warnings(self) -> impl Iterator<Item = String> {
+        let Self { first, records, skipped, cut } = self;
+        let others = if records > 1 { format!(", as are {} more", records - 1) } else { "".into() };
+        [
+            first.map(|first| format!("{}, and is left as a gap{others}", first.message)),
+            cut.map(|at| format!("the last record, at byte {at}, is cut off and was not read")),
+            (skipped > 0)
+                .then(|| format!("{skipped} bytes that belong to no record were passed over")),
+        ]
+        .into_iter()
+        .flatten()
+    }
+}
+
 /// The whole records that hold samples, each with its offset.
-fn packets<'a>(
-    bytes: &'a [u8],
-    warnings: &mut Vec<String>,
-) -> Result<Vec<(usize, Packet<'a>)>, Failure> {
-    let (mut packets, mut offset, mut skipped) = (Vec::new(), 0, 0);
+fn packets<'a>(bytes: &'a [u8], losses: &mut Losses) -> Result<Vec<(usize, Packet<'a>)>, Failure> {
+    let is_third = bytes.starts_with(header::MARK_3);
+    let (mut packets, mut offset, mut wasted) = (Vec::new(), 0, 0_usize);
     while offset < bytes.len() {
         let rest = &bytes[offset..];
-        match header::read(rest).map_err(|failure| at_byte(offset, failure))? {
-            header::Found::Nothing => {
-                let next = rest.windows(3).take(BLOCK).skip(1).position(|at| at == header::MARK_3);
-                let length =
-                    next.filter(|_| bytes.starts_with(header::MARK_3)).map_or(BLOCK, |at| at + 1);
-                skipped += length.min(rest.len());
-                offset += length;
+        let opens = |at: &usize| {
+            is_third && rest[*at..].starts_with(header::MARK_3)
+                || at.is_multiple_of(BLOCK) && header::version_2(&rest[*at..]).is_some()
+        };
+        let next = || (1..rest.len()).find(opens).unwrap_or(rest.len());
+        offset += match header::read(rest) {
+            Ok(Found::Record(length, packet)) => {
+                packets.extend(packet.map(|packet| (offset, packet)));
+                length
             }
-            header::Found::Cut => {
-                warnings.push(format!(
-                    "the last record, at byte {offset}, is cut off and was not read"
-                ));
+            Ok(Found::Nothing) => {
+                losses.skipped += next();
+                next()
+            }
+            Ok(Found::Cut) if next() == rest.len() => {
+                losses.cut = Some(offset);
                 break;
             }
-            header::Found::Record(length, packet) => {
-                packets.extend(packet.map(|packet| (offset, packet)));
-                offset += length;
+            found => {
+                let failure = found.err().unwrap_or(damaged("runs past the end of the file"));
+                let failure = losses.add(offset, failure);
+                // Records that claim to overlap would have their checksums worked out again and again.
+                let claimed = if is_third { header::ends_3(rest)[2] } else { 0 };
+                wasted += if claimed <= rest.len() { claimed } else { 0 };
+                if wasted > 4 * bytes.len() {
+                    return Err(failure);
+                }
+                next()
             }
-        }
+        };
         if packets.len() > MAX_RECORDS {
             let message = format!("the file holds more than the limit of {MAX_RECORDS} records");
             return Err(Failure::new(message, "cut it to the earthquake"));
         }
-    }
-    if skipped > 0 {
-        warnings.push(format!("{skipped} bytes that belong to no record were passed over"));
     }
     Ok(packets)
 }
@@ -108,10 +168,10 @@ pub enum Scanned {
 pub fn scan_miniseed(bytes: &[u8]) -> Result<Scanned, Failure> {
     let scanned = header::read(bytes).and_then(|found| {
         Ok(match found {
-            header::Found::Nothing if bytes.len() >= BLOCK => Scanned::Skipped(BLOCK),
-            header::Found::Nothing | header::Found::Cut => Scanned::Cut,
-            header::Found::Record(length, None) => Scanned::Skipped(length),
-            header::Found::Record(length, Some(packet)) => {
+            Found::Nothing if bytes.len() >= BLOCK => Scanned::Skipped(BLOCK),
+            Found::Nothing | Found::Cut => Scanned::Cut,
+            Found::Record(length, None) => Scanned::Skipped(length),
+            Found::Record(length, Some(packet)) => {
                 let samples = payload::decode(&packet)?;
                 Scanned::Record {
                     length,
@@ -127,8 +187,4 @@ pub fn scan_miniseed(bytes: &[u8]) -> Result<Scanned, Failure> {
         message: format!("a miniSEED record {}", failure.message),
         ..failure
     })
-}
-
-fn at_byte(offset: usize, failure: Failure) -> Failure {
-    Failure { message: format!("the record at byte {offset} {}", failure.message), ..failure }
 }
