@@ -2,7 +2,7 @@
 
 use super::evaluate::Scope;
 use super::{Checker, codes, suggest};
-use crate::schema::{Dimension, Field, Kind, Name, Signature, Value};
+use crate::schema::{Dimension, Field, Kind, Name, Signature, Unit, Value};
 use crate::source::{Diagnostic, Place};
 use crate::syntax::{Element, Expression, Form, parse_value};
 
@@ -245,10 +245,24 @@ impl Checker<'_> {
         field: &Field,
         expected: Option<Dimension>,
     ) -> Option<Value> {
-        let unit = self.unit(&Name {
-            text: expression.to_string().replace(' ', ""),
-            place: expression.place,
-        })?;
+        let written =
+            Name { text: expression.to_string().replace(' ', ""), place: expression.place };
+        let reported = self.diagnostics.len();
+        let Some(unit) = self.unit(&written) else {
+            // The nearest spelling may be a unit of something else.
+            let is_astray = |help: &&mut String| {
+                let meant = help
+                    .strip_prefix("did you mean `")
+                    .and_then(|it| Unit::named(it.strip_suffix("`?")?));
+                let is_whole = !written.text.contains(['*', '/', '^']);
+                meant.zip(expected).is_some_and(|(meant, expected)| {
+                    !is_whole || !expected.matches(meant.dimension)
+                })
+            };
+            let help = self.diagnostics.get_mut(reported).and_then(|fault| fault.help.as_mut());
+            help.filter(is_astray).into_iter().for_each(|help| *help = field.advice());
+            return None;
+        };
         if expected.is_some_and(|expected| !expected.matches(unit.dimension)) {
             let fault = Diagnostic::error(
                 codes::WRONG_UNIT,

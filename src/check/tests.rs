@@ -120,10 +120,12 @@ fn every_fix_that_is_suggested_for_a_field_checks() {
         };
         checked(text, Depth::Fields).diagnostics.into_iter().filter(is_own)
     };
-    let (mut tried, mut invalid) = (0, Vec::new());
+    let (mut kinds, mut tried, mut invalid) = (BTreeSet::new(), BTreeSet::new(), Vec::new());
     for (path, kind) in table::nested_blocks() {
         let closers = "}".repeat(path.split('.').count());
-        for field in kind.fields {
+        // Fields of one kind get the same hints, but for their examples, which are tested above.
+        let is_new = |field: &&Field| kinds.insert((field.kind.describe(), field.name == "record"));
+        for field in kind.fields.iter().filter(is_new) {
             let quoted = format!("\"{}\"", field.example);
             let misspelt = field.kind.words().first().map(|word| format!("{word}e"));
             for slip in slips.into_iter().chain([quoted.as_str()]).chain(misspelt.as_deref()) {
@@ -135,7 +137,9 @@ fn every_fix_that_is_suggested_for_a_field_checks() {
                 for fixed in
                     errors(&text).flat_map(|fault| with_each_fix(&text, field.name, &fault))
                 {
-                    tried += 1;
+                    if !tried.insert(fixed.clone()) {
+                        continue;
+                    }
                     invalid.extend(
                         errors(&fixed)
                             .next()
@@ -145,11 +149,7 @@ fn every_fix_that_is_suggested_for_a_field_checks() {
             }
         }
     }
-    assert!(
-        tried > 1000 && invalid.is_empty(),
-        "of {tried}:\n{}",
-        invalid.join("\n").replace(LETS, "")
-    );
+    assert!(tried.len() > 100 && invalid.is_empty(), "{}", invalid.join("\n").replace(LETS, ""));
 }
 
 #[test]

@@ -18,7 +18,7 @@ use crate::live::{Notices, Timeline};
 use crate::outcome::{Failure, Warning};
 use crate::records::{LARGEST_FILE, RecordFile};
 use crate::runtime::simulation;
-use crate::source::files::{Disk, Overlay, simplified};
+use crate::source::files::{Disk, Files, Overlay, simplified};
 use crate::source::{Diagnostic, Faults, Place, Sources};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -206,14 +206,19 @@ impl<'a> Opener<'a> {
             let name =
                 path.as_ref().map_or("standard input".into(), |it| format!("`{}`", it.display()));
             let place = Some(sensors[0].fields.place_of("record"));
-            let transport =
-                path.map_or_else(Transport::standard_input, |path| Transport::file(&path));
+            let transport = path.as_deref().map_or_else(Transport::standard_input, Transport::file);
             let transport = transport.map_err(|error| {
                 Failure::new(format!("{name}: {error}"), "check that it may be read")
             });
             let source = transport
                 .and_then(|it| self.source(sensors, it, &name))
                 .map_err(|it| (it, place))?;
+            let skip = source.sensors[0].fields.count("skip").unwrap_or(0);
+            let whole = || crate::records::read(&Disk.read(&path?, LARGEST_FILE).ok()?, skip).ok();
+            if matches!(&source.opening, Opening::Rows(rows) if rows.is_wrapped(whole)) {
+                let message = "a wrapped series cannot be read as it arrives";
+                return Err((Failure::new(message, "write one value to a line"), place));
+            }
             let kind = |source: &Source| std::mem::discriminant(&source.opening);
             if sources.first().is_some_and(|first| kind(first) != kind(&source)) {
                 let message = "columns and miniSEED cannot be watched together";

@@ -35,6 +35,15 @@ pub struct Opening {
     start: Option<Start>,
 }
 
+impl Opening {
+    /// Whether all of a file shows its untimed columns to be one series, which its quiet first rows cannot.
+    pub fn is_wrapped(&self, whole: impl FnOnce() -> Option<records::RecordFile>) -> bool {
+        self.start.is_none()
+            && self.layout.channels.len() > 1
+            && whole().is_some_and(|file| file.traces.len() == 1)
+    }
+}
+
 fn text_of(line: &[u8]) -> String {
     decode(line).trim_end_matches('\n').to_owned()
 }

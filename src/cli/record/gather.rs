@@ -2,7 +2,7 @@
 
 use crate::outcome::Failure;
 use crate::records::{self, LARGEST_FILE, RecordFile};
-use crate::source::archive::{Zip, is_zip};
+use crate::source::archive::{Zip, gunzip, is_gzip, is_zip};
 use crate::source::files::{Disk, Files, Unreadable};
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
@@ -90,7 +90,14 @@ impl<'a> Gatherer<'a> {
         bytes: Result<Vec<u8>, Unreadable>,
         depth: usize,
     ) -> Result<(), Failure> {
-        self.bytes += bytes.as_ref().map_or(0, |bytes| bytes.len() as u64);
+        let bytes =
+            bytes.and_then(|it| if is_gzip(&it) { gunzip(&it, LARGEST_FILE) } else { Ok(it) });
+        self.bytes += match &bytes {
+            Ok(bytes) => bytes.len() as u64,
+            // It may have been unpacked that far before it was refused.
+            Err(why) if why.to_string().contains("limit") => LARGEST_FILE,
+            Err(_) => 0,
+        };
         if self.records + self.unread.len() >= MAX_FILES || self.bytes > MAX_BYTES {
             let message =
                 format!("it holds more than {MAX_FILES} files or {} GiB", MAX_BYTES >> 30);

@@ -136,3 +136,29 @@ fn whole_counts_are_not_taken_for_decimals_or_headings() {
         assert_refused(file.replace(", ", ",").replace("\n0,0", spoilt), &["line 2"]);
     }
 }
+
+#[test]
+fn a_watch_replays_a_wrapped_file_as_one_series() {
+    let (levels, truth) = respond(ground(1));
+    let (folder, mut scenario) = (Folder::new(), super::shaking::BUILDING.to_owned());
+    for (level, samples) in levels.iter().enumerate() {
+        // Its first lines are noise alone.
+        let noisy: Vec<f64> = samples
+            .iter()
+            .zip(super::shaking::noise(level as u64, 0.01))
+            .map(|(a, b)| a + b)
+            .collect();
+        folder.write(&format!("s{level}"), block(&noisy, 5, |value| format!("{value:10.4}")));
+        scenario += &format!(
+            "sensor s{level} {{ level = {level}, record = \"s{level}\", channel = 1, unit = m/s^2, dt = 0.01 s }}\n"
+        );
+    }
+    let updates = folder.write("s.rtle", scenario).rtle(&["watch", "s.rtle", "--json"]).text();
+    let drifts = updates.lines().filter_map(|line| {
+        serde_json::from_str::<serde_json::Value>(line)
+            .ok()?
+            .pointer("/estimates/main/x/drift/0/p50")?
+            .as_f64()
+    });
+    crate::support::assert_close(drifts.fold(0.0, f64::max), truth[0], 0.15);
+}
