@@ -35,6 +35,15 @@ pub struct Opening {
     start: Option<Start>,
 }
 
+impl Opening {
+    /// Whether all of a file shows its untimed columns to be one series, which its quiet first rows cannot.
+    pub fn is_wrapped(&self, whole: impl FnOnce() -> Option<records::RecordFile>) -> bool {
+        self.start.is_none()
+            && self.layout.channels.len() > 1
+            && whole().is_some_and(|file| file.traces.len() == 1)
+    }
+}
+
 fn text_of(line: &[u8]) -> String {
     decode(line).trim_end_matches('\n').to_owned()
 }
@@ -115,8 +124,10 @@ impl Sampled {
         }
         let file = records::read(text.as_bytes(), skip)?;
         let trace = &file.traces[0];
-        if file.format != "column file" || matches!(trace.timing, Timing::Uneven(_)) {
-            let message = "only evenly spaced columns and miniSEED can be read as they arrive";
+        let is_plain =
+            self.layout.has_one_clock() && file.traces.len() == self.layout.channels.len();
+        if file.format != "column file" || !is_plain || matches!(trace.timing, Timing::Uneven(_)) {
+            let message = "only miniSEED, and evenly spaced columns whose one time has a known unit, can be read as they arrive";
             return Err(Failure::new(
                 message,
                 "name the finished file as the `record`, to replay it",
