@@ -124,6 +124,8 @@ terms! {
         "The logarithmic error of a story between sensors, for the ways in which stories differ that nothing tells.";
     PinnedFirstStory "pinned_first_story" NUMBER, "0.6",
         "A factor on a soft first story's stiffness, beside that for its height.";
+    WallSpeed "wall_speed" Kind::positive(Dimension::VELOCITY), "40 m/s",
+        "A building whose height over its period is much less than this is hardly a wall, unless it is declared as one.";
 }
 
 /// An argument that is given holds whatever the building states.

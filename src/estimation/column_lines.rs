@@ -1,24 +1,30 @@
 //! Drifts along column lines, for an estimate that has only those at the centre of the plan.
 
-use super::{Estimate, LinePeaks, Task};
+use super::{Estimate, LinePeaks};
+use crate::ir::Direction;
 use crate::ir::building::Building;
-use crate::probability::standard_normal;
+use crate::probability::{Sampler, standard_normal};
 use crate::records::Measurements;
 use crate::records::diaphragm::Diaphragm;
 use crate::signal::{add_scaled, difference, peak};
 use libm::{exp, hypot};
 
 /// Scales each sample's drifts by the twist that parallel sensors show, or else by one that is drawn.
-pub fn complete(task: &Task, measurements: &Measurements, estimate: &mut Estimate) {
-    let (building, direction) = (task.building, measurements.direction);
+pub fn complete(
+    building: &Building,
+    direction: Direction,
+    measurements: Option<&Measurements>,
+    sampler: Sampler,
+    estimate: &mut Estimate,
+) {
     let offsets = &building.column_lines[direction as usize];
     if offsets.is_empty() || estimate.samples.iter().any(|sample| !sample.lines.is_empty()) {
         return;
     }
     let (half_width, spread) = (building.half_width(direction), building.unmeasured_torsion);
     let (measured, expected) =
-        (measured(measurements, offsets), static_twist(building, measurements));
-    let mut stream = task.sampler.stream("torsion", direction as u64);
+        (measurements.and_then(|it| measured(it, offsets)), static_twist(building, direction));
+    let mut stream = sampler.stream("torsion", direction as u64);
     let has_intervals = estimate.samples.len() > 1;
     for sample in &mut estimate.samples {
         let [in_phase, apart] = [(); 2].map(|()| spread * standard_normal(&mut stream));
@@ -46,14 +52,13 @@ pub fn complete(task: &Task, measurements: &Measurements, estimate: &mut Estimat
 
 /// What a declared eccentricity adds at the edge with the positive offset, over the centre's drift, if the stiffness
 /// is spread over the plan as the mass is.
-fn static_twist(building: &Building, measurements: &Measurements) -> f64 {
-    let eccentricity = &building.along(measurements.direction).eccentricity;
+fn static_twist(building: &Building, direction: Direction) -> f64 {
+    let eccentricity = &building.along(direction).eccentricity;
     let Some((eccentricity, [length, width])) = eccentricity.as_ref().zip(building.plan) else {
         return 0.0;
     };
     let (eccentricity, square) = (eccentricity.median(), (length * length + width * width) / 12.0);
-    -eccentricity * building.half_width(measurements.direction)
-        / (square + eccentricity * eccentricity)
+    -eccentricity * building.half_width(direction) / (square + eccentricity * eccentricity)
 }
 
 /// Each line's peak displacement from the base over the centre's, at the highest floor whose sensors show its twist.

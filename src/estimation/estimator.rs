@@ -105,7 +105,13 @@ pub(super) fn complete(
         ));
     }
     members::complete(&task.building.heights, structure, &mut estimate);
-    column_lines::complete(task, measurements, &mut estimate);
+    column_lines::complete(
+        task.building,
+        measurements.direction,
+        Some(measurements),
+        task.sampler,
+        &mut estimate,
+    );
     estimate.isolated = structure.isolated();
     estimate
         .not_honoured

@@ -2,7 +2,7 @@
 
 use super::linear::ground::{GroundFilter, KanaiTajimi};
 use super::prior::{collapse_warning, sample};
-use super::{Estimate, Sample, Task, column_lines};
+use super::{Estimate, Sample, column_lines};
 use crate::dynamics::ensemble::{self, TOGETHER};
 use crate::dynamics::{Request, Shaking};
 use crate::ir::Direction;
@@ -10,7 +10,6 @@ use crate::ir::building::Building;
 use crate::ir::site::{Motions, Site};
 use crate::outcome::Failure;
 use crate::probability::{Draws, Sampler, Stream, Uncertain, standard_normal};
-use crate::records::Measurements;
 use crate::signal::{Target, integrate, interpolate, match_spectrum};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
@@ -175,16 +174,7 @@ impl<'a> Shakings<'a> {
             draws,
             ..Estimate::default()
         };
-        let nothing = Measurements {
-            direction,
-            start: 0.0,
-            step: STEP,
-            band: (0.0, 0.5 / STEP),
-            sensors: Vec::new(),
-        };
-        let task =
-            Task { building, measurements: &[], sampler: self.sampler, progress: &|_, _| {} };
-        column_lines::complete(&task, &nothing, &mut estimate);
+        column_lines::complete(building, direction, None, self.sampler, &mut estimate);
         Ok(estimate)
     }
 }

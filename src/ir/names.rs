@@ -63,6 +63,11 @@ impl Names {
     }
 }
 
+/// An offset in plan, such as "+18 m".
+pub fn offset_words(offset: f64) -> String {
+    format!("{:+} m", crate::digits::rounded(offset, 4))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -82,9 +87,4 @@ mod tests {
         let [north, east] = ["north-south", "east-west"];
         assert_eq!(found, [north, north, east, "northeast-southwest", "northwest-southeast"]);
     }
-}
-
-/// An offset in plan, such as "+18 m".
-pub fn offset_words(offset: f64) -> String {
-    format!("{:+} m", crate::digits::rounded(offset, 4))
 }

@@ -48,6 +48,7 @@ pub enum Term {
     ReadingShare,
     DriftError,
     PinnedFirstStory,
+    WallSpeed,
 }
 
 /// Something that a building may state, and that changes a prior.

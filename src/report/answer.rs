@@ -146,27 +146,21 @@ fn worst_story(report: &Report) -> Option<String> {
 fn bearings(report: &Report) -> Option<String> {
     let (heights, (_, estimate)) = (&report.building.as_ref()?.heights, report.leading()?);
     let layers = estimate.directions().flat_map(|(direction, response)| {
-        let known = response
-            .isolation
-            .iter()
-            .filter(|&&story| (1..=response.drift.len().min(heights.len())).contains(&story));
-        known.map(move |story| (direction, response.largest_drift(story - 1).0, heights[story - 1]))
+        response.isolation.iter().filter_map(move |story| {
+            let index = story.checked_sub(1)?;
+            let (centre, height) = (response.drift.get(index)?, heights.get(index)?);
+            let lines = response.column_lines.iter().filter_map(|line| line.drift.get(index));
+            Some((
+                direction,
+                centre.p50 * height,
+                lines.fold(centre.p95, |high, it| it.p95.max(high)) * height,
+            ))
+        })
     });
-    let (direction, drift, height) =
-        layers.max_by(|left, right| left.1.p50.total_cmp(&right.1.p50))?;
-    let range = match drift.std > 0.0 {
-        true => format!(
-            "; 90% likely {} to {}",
-            significant(100.0 * drift.p05 * height, 2),
-            centimetres(drift.p95 * height)
-        ),
-        false => String::new(),
-    };
-    Some(format!(
-        "The bearings moved {}{}{range}.",
-        centimetres(drift.p50 * height),
-        along(report, direction)
-    ))
+    let (direction, median, high) = layers.max_by(|left, right| left.2.total_cmp(&right.2))?;
+    let (median, high) = (centimetres(median), centimetres(high));
+    let perhaps = if high == median { String::new() } else { format!(", and some perhaps {high}") };
+    Some(format!("The bearings moved {median}{}{perhaps}.", along(report, direction)))
 }
 
 /// The first few of some locations that have a chance of damage, each with the share of its units that are damaged.
@@ -380,8 +374,13 @@ fn trust(report: &Report) -> Vec<String> {
         sentences.push(format!("{} in each direction.", count(site.motions, "motion")));
     } else if let Some((name, estimate)) = report.leading() {
         for (direction, response) in estimate.directions() {
-            let unseen = against_withheld(response).or_else(|| against_others(response));
-            let checks = [against_truth(report, name, direction), unseen, alternatives(response)];
+            let mut checks =
+                vec![against_truth(report, name, direction), against_withheld(response)];
+            // Either of those is the stronger check.
+            if checks.iter().all(Option::is_none) {
+                checks.push(against_others(response));
+            }
+            checks.push(alternatives(response));
             sentences.push(basis(report, &estimate.method, direction, response));
             sentences.extend(checks.into_iter().flatten());
         }
@@ -469,7 +468,7 @@ fn against_withheld(response: &ResponseReport) -> Option<String> {
 fn against_others(response: &ResponseReport) -> Option<String> {
     let off = |it: &crate::estimation::Prediction| (it.predicted / it.measured - 1.0).abs();
     let worst = response.self_check.iter().map(off).max_by(f64::total_cmp)?;
-    Some(format!("Each sensor's peak from the others: at most {:.0}% off.", 100.0 * worst))
+    Some(format!("Each sensor's peak from the others: at most {}% off.", (100.0 * worst).ceil()))
 }
 
 /// Said only where no kind of building stands out.

@@ -72,8 +72,8 @@ def devices() -> list[dict[str, object]]:
             beside(["ElasticPP", 2e8, 0.004]),
         ),
         device(
-            "dampers = 2..3, damper = fluid(force = 800 kN, velocity = 0.1 m/s, exponent = 0.5)",
-            beside(["ViscousDamper", 2e10, 8e5 / 0.1**0.5, 0.5]),
+            "dampers = 2..3, damper = fluid(force = 800 kN, velocity = 0.1 m/s, exponent = 0.4, stiffness = 600 MN/m)",
+            beside(["ViscousDamper", 6e8, 8e5 / 0.1**0.4, 0.4]),
         ),
         device("p_delta = true", leaning),
     ]

@@ -197,7 +197,7 @@ fn no_method_takes_bearings_for_a_collapsed_story() {
 
 #[test]
 fn bearings_may_be_given_as_the_spring_of_their_story() {
-    // 400 t on 2.527 MN/m have a period of 2.5 s.
+    // 400 t on 2.527 MN/m have a period of 2.5 s. The damping of the initial stiffness beyond the rubber's is 2.26% at that.
     let spring = "stiffness = [25.27, 3 of 200] MN/m, spring = bilinear(strength = [250, 3 of 2000] kN, hardening = 10%)";
     let drift = |more: &str| {
         let (folder, scenario) = uniform(4, 1.0)
@@ -207,7 +207,7 @@ fn bearings_may_be_given_as_the_spring_of_their_story() {
             .json();
         number(&report, "/estimates/main/x/drift/0/p50")
     };
-    assert_close(drift(", isolation = 1, isolator = bearings(damping = 0.2%)"), drift(""), 0.02);
+    assert_close(drift(", isolation = 1, isolator = bearings(damping = 2.26%)"), drift(""), 0.02);
 }
 
 #[test]

@@ -140,6 +140,7 @@ impl<P: Pack> Batch<P> {
         for (index, story) in self.stories.iter_mut().enumerate() {
             story.dashpot = story.spring.linearise(self.law);
             for (law, dampers) in &mut self.parts.dampers {
+                dampers[index].set_step(*law, self.scheme.step);
                 story.dashpot += dampers[index].linearise(*law);
             }
         }

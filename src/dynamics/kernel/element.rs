@@ -86,12 +86,13 @@ impl<P: Pack> Element<P> {
         rate: Rate<P::Vector<S>>,
     ) -> P::Vector<S> {
         let (constants, memory) = self.load::<L, S>(simd);
-        if !L::IS_DASHPOT_LINEAR {
-            // Its slope is mostly below the implicit dashpot, and a predicted rate would then feed the high modes.
-            return L::damping_force(&constants, &memory, rate.behind);
-        }
         L::damping_force(&constants, &memory, rate.predicted)
             + self.dashpot.load(simd) * (rate.behind - rate.predicted)
+    }
+
+    #[inline(always)]
+    pub fn set_step(&mut self, law: Law, step: f64) {
+        with_law!(law, L => L::set_step(&mut self.constants, step));
     }
 
     /// Makes its present dashpot the one that is taken implicitly, and gives it.

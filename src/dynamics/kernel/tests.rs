@@ -30,10 +30,10 @@ fn a_twisting_building_that_yields_is_within_1_percent_of_opensees() {
         [(Direction::X, -10.0), (Direction::X, 10.0), (Direction::Y, -18.0), (Direction::Y, 18.0)];
 
     let (mut diaphragms, mut peaks, step) =
-        (Diaphragms::<Singles>::new(std::slice::from_ref(&model)), [0.0; 16], 0.002);
+        (Diaphragms::<Singles>::new(std::slice::from_ref(&model)), [0.0; 16], 0.001);
     with_vectors!(simd => {
         diaphragms.set_step(simd, step);
-        for time in (0..=5000).map(|index| f64::from(index) * step) {
+        for time in (0..=10_000).map(|index| f64::from(index) * step) {
             let sweep = |peak: f64, rate: f64| peak * libm::sin(PI * time / 10.0) * libm::sin(TAU * libm::expm1(rate * time));
             diaphragms.step(simd, [sweep(4.0, 0.3), sweep(6.0, 0.25)]);
             for (peaks, (direction, offset)) in peaks.chunks_mut(4).zip(edges) {

@@ -21,8 +21,6 @@ pub trait ForceLaw {
     const MEMORY: usize;
     /// Whether its force depends on the rate of deformation.
     const HAS_DASHPOT: bool = false;
-    /// Whether that part of its force is in proportion to the rate.
-    const IS_DASHPOT_LINEAR: bool = true;
 
     /// From the story's initial stiffness, N/m, its height, m, and the parameters in the order of the description.
     fn constants(stiffness: f64, height: f64, parameters: &[f64]) -> Constants<f64>;
@@ -33,6 +31,10 @@ pub trait ForceLaw {
     /// Brings the memory into line with the constants, at the start and whenever a filter changes them.
     #[inline(always)]
     fn reconcile<T: Real>(_constants: &Constants<T>, _memory: &mut Memory<T>) {}
+
+    /// Tells a damper whose force relaxes with time how long the next steps are, s.
+    #[inline(always)]
+    fn set_step<T: Real>(_constants: &mut Constants<T>, _step: f64) {}
 
     /// The initial stiffness, N/m, that an element beside the spring adds to its story.
     #[inline(always)]

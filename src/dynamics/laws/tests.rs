@@ -90,11 +90,23 @@ fn the_drift_dependent_laws_follow_their_equations() {
 #[test]
 fn no_spring_gives_back_more_work_than_it_took() {
     let sampler = Sampler { seed: 3, scheme: Scheme::MonteCarlo };
-    for (law, case) in Law::ALL.iter().flat_map(|&law| (0..20).map(move |case| (law, case))) {
+    // Gravity does give work as a story leans.
+    let laws = Law::ALL.iter().filter(|law| law.description().role != Role::Gravity);
+    for (law, case) in laws.flat_map(|&law| (0..20).map(move |case| (law, case))) {
         let mut stream = sampler.stream("path", case);
         let share = 0.05 * case as f64;
-        let parameters =
-            [1.0, 0.01 + 0.2 * share, share, 0.1 * share, share, share, share, 0.01 * share];
+        let parameters = [
+            1.0,
+            0.01 + 0.2 * share,
+            share,
+            0.1 * share,
+            share,
+            share,
+            share,
+            0.01 * share,
+            share,
+            0.01,
+        ];
         let mut spring = spring(law, 100.0, &parameters);
         let (mut state, mut work) = ((0.0, 0.0), 0.0);
         for _ in 0..30 {

@@ -25,6 +25,8 @@ const TRIAL_ROUNDS: usize = 3;
 const MAX_START_COST: f64 = 15.0;
 /// The evidence rests on rough counts of independent readings, so only this power of it is believed.
 const TEMPERING: f64 = 0.5;
+/// A fit that costs this much more than another of the same explanation has gone astray.
+const MAX_SCATTER: f64 = 30.0;
 /// A weak story is looked for where the fitted model passes this multiple of its yield drift.
 const MIN_DUCTILITY: f64 = 1.5;
 /// A weak story is fitted only if, before any fit, it adds less than this to the misfit.
@@ -81,8 +83,21 @@ pub fn fit<'a>(
     progress.improve(&mut alternatives, rounds - 2 * TRIAL_ROUNDS);
     alternatives.extend(weak_stories(&fit, &alternatives[0]));
     progress.improve(&mut alternatives, TRIAL_ROUNDS);
-    let weights =
-        normalize_log_weights(&alternatives.iter().map(|it| -it.cost()).collect::<Vec<_>>());
+    // Fits of one explanation share its weight equally, since their evidence differs only by their draws.
+    let shared = |one: &Alternative| {
+        let is_alike = |other: &&Alternative| {
+            one.prior
+                .sides
+                .iter()
+                .zip(&other.prior.sides)
+                .all(|(one, other)| one.explanation == other.explanation)
+        };
+        let costs: Vec<f64> = alternatives.iter().filter(is_alike).map(Alternative::cost).collect();
+        let best = costs.iter().copied().fold(f64::MAX, f64::min);
+        let count = costs.iter().filter(|&&cost| cost < best + MAX_SCATTER).count();
+        -(if one.cost() < best + MAX_SCATTER { best + log(count as f64) } else { one.cost() })
+    };
+    let weights = normalize_log_weights(&alternatives.iter().map(shared).collect::<Vec<_>>());
     for (alternative, weight) in alternatives.iter_mut().zip(weights.into_iter().flatten()) {
         alternative.weight = weight;
     }

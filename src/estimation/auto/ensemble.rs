@@ -183,7 +183,8 @@ impl Ensemble<'_> {
             &self.trials,
             self.prior.sides[index].median(Term::DriftError),
         );
-        let interpolated = fallback::mix(subject, side, &response, &mut samples);
+        let declared = self.prior.sides[index].candidate(&[0.0; TERM_SCORES]);
+        let interpolated = fallback::mix(subject, side, &response, &declared.model, &mut samples);
         for sample in &mut samples {
             let mut drifts = sample.lines.iter().map(|line| &line.drift).chain([&sample.drift]);
             sample.collapsed = drifts.any(|drifts| side.structure.collapses_at(drifts));
@@ -198,7 +199,7 @@ impl Ensemble<'_> {
         estimate.explanations.sort_by(|left, right| right.probability.total_cmp(&left.probability));
         if interpolated >= MIN_WARNED_SHARE {
             let message = format!(
-                "the models fit the records poorly, so {:.0}% of the samples are straight lines between the sensors, with \
+                "the models fit the records poorly, so {:.0}% of the samples are interpolated between the sensors, with \
                  wide intervals; declare any isolation, podium or basement, and check the sensors",
                 100.0 * interpolated
             );

@@ -1,8 +1,9 @@
-//! Where the models fit poorly, part of the samples come from straight lines between the sensors instead.
+//! Where the models fit poorly, part of the samples are interpolated between the sensors instead.
 
 use super::discrepancy::correlated;
 use super::response::CorrectedResponse;
 use super::subject::{Side, Subject};
+use crate::dynamics::Model;
 use crate::estimation::Sample;
 use crate::signal::{difference, peak};
 use libm::exp;
@@ -15,7 +16,7 @@ const MISSED: Range<f64> = 0.25..0.6;
 /// Higher modes make it up to about two; beyond that, the models have stories that cancel each other.
 const ZIGZAG: Range<f64> = 2.5..4.0;
 const MAX_SHARE: f64 = 0.8;
-/// A story's drift over that of the straight line: its median, and its logarithmic spread.
+/// A story's drift over the interpolated one: its median, and its logarithmic spread.
 const CONCENTRATION: f64 = 1.1;
 const SPREAD: f64 = 0.5;
 
@@ -40,11 +41,27 @@ fn chords(
         .collect()
 }
 
-/// Gives the share of the samples whose drifts it replaced.
+/// Each story's drift over that of its chord: halfway between a straight line and the first mode of this model.
+fn shape(chords: &[(Range<usize>, f64)], model: &Model) -> Vec<f64> {
+    let (mode, mut shape) = (model.approximate_first_mode().shape, vec![1.0; model.stories()]);
+    let moved = |level: usize| level.checked_sub(1).map_or(0.0, |floor| mode[floor]);
+    let ratio = |stories: Range<usize>| {
+        (moved(stories.end) - moved(stories.start)) / model.heights[stories].iter().sum::<f64>()
+    };
+    for (stories, _) in chords {
+        stories
+            .clone()
+            .for_each(|it| shape[it] = (ratio(it..it + 1) / ratio(stories.clone())).abs().sqrt());
+    }
+    shape
+}
+
+/// Gives the share of the samples whose drifts it replaced. `declared` is the building before any fit.
 pub fn mix(
     subject: &Subject,
     side: &Side,
     response: &CorrectedResponse,
+    declared: &Model,
     samples: &mut [Sample],
 ) -> f64 {
     let (chords, heights) = (chords(subject, side, response), &subject.building.heights);
@@ -63,7 +80,7 @@ pub fn mix(
         .map(|chord| within(zigzag(chord), ZIGZAG).max(within(response.missed(), MISSED)));
     let share = MAX_SHARE * poor.fold(0.0, f64::max);
     let mut stream = subject.sampler.stream("auto/fallback", side.direction as u64);
-    let mut replaced = 0.0;
+    let (shape, mut replaced) = (shape(&chords, declared), 0.0);
     for (index, sample) in samples.iter_mut().enumerate() {
         // They are spread evenly, so that every explanation gives up its share.
         if ((index + 1) as f64 * share).floor() == (index as f64 * share).floor() {
@@ -73,7 +90,7 @@ pub fn mix(
         for (story, chord) in
             chords.iter().flat_map(|(stories, chord)| stories.clone().map(move |it| (it, chord)))
         {
-            let factor = chord * CONCENTRATION * exp(SPREAD * scores[story])
+            let factor = chord * shape[story] * CONCENTRATION * exp(SPREAD * scores[story])
                 / sample.drift[story].max(f64::MIN_POSITIVE);
             let of_lines = sample
                 .lines

@@ -14,13 +14,18 @@ use crate::lanes::{Pack, Real, Singles, Store, with_vectors};
 /// A sensor's damper as a share of the impedance `√(k m)`, at which it would absorb a shear wave whole.
 const TIE: f64 = 0.3;
 
+/// In a plane, a sensor just above the bearings holds its floor, so that errors in their law do not shake the structure.
+const DECK_TIE: f64 = 3.0;
+
 /// For each sensor, the damper over the mass that suits models like this one, 1/s.
 pub fn ties(trial: &Trial, readings: &Readings) -> Vec<Singles> {
     let tie = |sensor: &Reading| {
         let lines = trial.side(sensor.side).iter().zip(&sensor.stories);
         let rate: f64 =
             lines.map(|(line, &(_, weight))| line.story_rate() * f64::from(weight)).sum();
-        Singles::splat((TIE * rate) as f32)
+        let is_deck =
+            sensor.stories.len() == 1 && sensor.level == trial.lines[0].model.isolated.end;
+        Singles::splat((if is_deck { DECK_TIE } else { TIE } * rate) as f32)
     };
     readings.sensors.iter().map(tie).collect()
 }
@@ -60,9 +65,9 @@ pub struct Observer<'a> {
 
 #[derive(Debug, Clone)]
 enum Models {
-    Planar(Batch<Singles>),
+    Planar(Box<Batch<Singles>>),
     /// With the direction and the lever of each edge.
-    Spatial(Diaphragms<Singles>, Vec<(Direction, f64)>),
+    Spatial(Box<Diaphragms<Singles>>, Vec<(Direction, f64)>),
 }
 
 impl<'a> Observer<'a> {
@@ -94,13 +99,13 @@ impl<'a> Observer<'a> {
                     [-half_width, half_width]
                         .map(|it| (side.direction, models[0].lever(side.direction, it)))
                 });
-                Models::Spatial(diaphragms, edges.collect())
+                Models::Spatial(Box::new(diaphragms), edges.collect())
             }
             None => {
                 let mut batch =
                     Batch::new(&trials.iter().map(|it| &it.lines[0].model).collect::<Vec<_>>());
                 tied.for_each(|(sensor, &tie)| batch.tie(sensor.level - 1, tie));
-                Models::Planar(batch)
+                Models::Planar(Box::new(batch))
             }
         };
         let stories = subject.sides.len() * subject.edges() * subject.stories();

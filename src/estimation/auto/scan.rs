@@ -4,7 +4,8 @@ use super::building_prior::BuildingPrior;
 use super::explanation::{Explanation, Kind};
 use super::fit::Fit;
 use super::gaussian::Gaussian;
-use super::terms::{Term, student_cost};
+use super::prior::Prior;
+use super::terms::{TERM_SCORES, Term, student_cost};
 use crate::signal::dot;
 use libm::log;
 
@@ -17,6 +18,9 @@ const STRENGTH_SCORE: f64 = 5.0;
 const UNUSUAL_COST: f64 = 1.5;
 /// The logarithms of the ratio between a side's two lines that are tried, where parallel sensors can tell.
 const RATIOS: [f64; 5] = [0.0, -1.3, 1.3, -2.8, 2.8];
+
+/// With this power, a building a quarter slower than [`Term::WallSpeed`] is a tenth as likely to be a wall.
+const WALL_SHARPNESS: f64 = 8.0;
 
 pub fn shift(point: usize) -> f64 {
     (point as f64 - 0.5 * SHIFTS as f64) * SHIFT_SPACING
@@ -39,6 +43,13 @@ pub struct Start {
     pub posterior: Gaussian,
     /// The index and the value of the score of its lines' ratio.
     pub ratio: Option<(usize, f64)>,
+}
+
+/// From 0 for a building too flexible to have walls to 1, given the logarithm of its frequency over the declared one.
+fn wall_plausibility(prior: &Prior, shift: f64) -> f64 {
+    let typical = prior.candidate(&[0.0; TERM_SCORES]);
+    let speed = typical.model.heights.iter().sum::<f64>() / typical.period() * libm::exp(shift);
+    1.0 / (1.0 + libm::pow(prior.median(Term::WallSpeed) / speed, WALL_SHARPNESS))
 }
 
 /// The best first. Three strengths are tried for the first kind, so that yielding does not pass for a long period.
@@ -89,6 +100,10 @@ pub fn scan(fit: &Fit, prior: &BuildingPrior, side: usize) -> Vec<Start> {
         // The other kinds are tried at the strength that suited the first.
         let chosen = costs.iter().position(|it| it.0 == cost).map_or(0.0, |index| points[index].2);
         strengths = vec![chosen];
+        let probability = match kind {
+            Kind::Wall => probability * wall_plausibility(&prior.sides[side], shift),
+            _ => probability,
+        };
         starts.push(Start {
             kind,
             probability,

@@ -23,7 +23,12 @@ pub fn given_demands(engine: &Engine) -> Vec<GivenDemand> {
         };
         let channel = &model.channels[index];
         Some(GivenDemand {
-            label: channel.measure.label(channel.location, Some(channel.direction), &model.names),
+            // A later event reads the story and the direction from it, so it holds no names of floors.
+            label: channel.measure.label(
+                channel.location,
+                Some(channel.direction),
+                &Default::default(),
+            ),
             peak,
         })
     };
