@@ -308,7 +308,8 @@ fn each_sensor_is_predicted_from_the_others_and_a_wrong_gain_shows() {
     assert!(
         misses(&scenario.replace("level = 4,", "level = 4, scale = 1.3, trusted = true,"))[1] > 0.2
     );
-    assert!(folder.run(&scenario).text().contains("Each sensor's peak"));
+    let summary = folder.write("sound.rtle", &scenario).rtle(&["run", "sound.rtle"]).text();
+    assert!(summary.contains("Each sensor's peak"), "{summary}");
 }
 
 #[test]

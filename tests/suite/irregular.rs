@@ -49,7 +49,7 @@ fn score(set: &str, cases: usize, building: &str) -> Option<(f64, f64)> {
 #[test]
 fn the_first_cases_of_the_zoo_are_estimated_well() {
     let sets = [
-        ("corner", 2, 0.33),
+        ("corner", 4, 0.33),
         ("damped", 3, 0.18),
         ("infill", 6, 0.36),
         ("isolated", 6, 0.15),

@@ -21,6 +21,8 @@ const ROUNDS: usize = 10;
 const UNSTATED_ROUNDS: usize = 8;
 /// After this many rounds, all but the best [`FITS`] are given up. Weak stories join them as many rounds before the end.
 const TRIAL_ROUNDS: usize = 3;
+/// One that then costs this much more than the best would hardly get a sample, so the best is fitted again in its place.
+const MAX_TRIAL_COST: f64 = 3.0;
 /// A kind whose start costs this much more than the best is not tried.
 const MAX_START_COST: f64 = 15.0;
 /// The evidence rests on rough counts of independent readings, so only this power of it is believed.
@@ -58,6 +60,14 @@ impl<'a> Alternative<'a> {
         }
     }
 
+    fn is_like(&self, other: &Self) -> bool {
+        self.prior
+            .sides
+            .iter()
+            .zip(&other.prior.sides)
+            .all(|(one, other)| one.explanation == other.explanation)
+    }
+
     fn cost(&self) -> f64 {
         self.prior_cost + TEMPERING * self.free_energy
     }
@@ -80,19 +90,20 @@ pub fn fit<'a>(
     let mut progress = Progress { fit: &fit, rounds_run: 0, expected: FITS * rounds + 2 };
     progress.improve(&mut alternatives, TRIAL_ROUNDS);
     alternatives.truncate(FITS);
+    let best = alternatives[0].clone();
+    for other in alternatives.iter_mut().filter(|other| other.cost() > best.cost() + MAX_TRIAL_COST)
+    {
+        if !other.is_like(&best) {
+            *other = best.clone();
+        }
+    }
     progress.improve(&mut alternatives, rounds - 2 * TRIAL_ROUNDS);
     alternatives.extend(weak_stories(&fit, &alternatives[0]));
     progress.improve(&mut alternatives, TRIAL_ROUNDS);
     // Fits of one explanation share its weight equally, since their evidence differs only by their draws.
     let shared = |one: &Alternative| {
-        let is_alike = |other: &&Alternative| {
-            one.prior
-                .sides
-                .iter()
-                .zip(&other.prior.sides)
-                .all(|(one, other)| one.explanation == other.explanation)
-        };
-        let costs: Vec<f64> = alternatives.iter().filter(is_alike).map(Alternative::cost).collect();
+        let costs: Vec<f64> =
+            alternatives.iter().filter(|other| other.is_like(one)).map(Alternative::cost).collect();
         let best = costs.iter().copied().fold(f64::MAX, f64::min);
         let count = costs.iter().filter(|&&cost| cost < best + MAX_SCATTER).count();
         -(if one.cost() < best + MAX_SCATTER { best + log(count as f64) } else { one.cost() })

@@ -11,7 +11,7 @@ use std::ops::Range;
 
 /// None of the samples is replaced at the start of these ranges, and [`MAX_SHARE`] at their end. The first is of the
 /// share of the motion that the models miss.
-const MISSED: Range<f64> = 0.25..0.6;
+const MISSED: Range<f64> = 0.3..0.6;
 /// The second is of the sum of the stories' peak displacements between two sensors, over the peak that those measured.
 /// Higher modes make it up to about two; beyond that, the models have stories that cancel each other.
 const ZIGZAG: Range<f64> = 2.5..4.0;

@@ -6,7 +6,7 @@
 use super::building_prior::Trial;
 use super::readings::{Reading, Readings};
 use super::subject::Subject;
-use crate::dynamics::kernel::{Banded, Batch, Diaphragms};
+use crate::dynamics::kernel::{ACCURATE, Banded, Batch, Diaphragms};
 use crate::dynamics::laws::{ForceLaw, with_law};
 use crate::ir::Direction;
 use crate::lanes::{Pack, Real, Singles, Store, with_vectors};
@@ -104,6 +104,7 @@ impl<'a> Observer<'a> {
             None => {
                 let mut batch =
                     Batch::new(&trials.iter().map(|it| &it.lines[0].model).collect::<Vec<_>>());
+                batch.set_implicitness(Singles::splat(ACCURATE as f32));
                 tied.for_each(|(sensor, &tie)| batch.tie(sensor.level - 1, tie));
                 Models::Planar(Box::new(batch))
             }

@@ -31,6 +31,8 @@ const MAX_HARDENING: f64 = 0.9;
 
 /// A building of fewer stories is less likely to have a lobby, by up to half.
 const LOBBY_STORIES: f64 = 6.0;
+/// Under a soft first story, the column keeps this share of its rigidity in a basement or a podium, so its foot can turn.
+const PINNED_BASE: f64 = 1e-3;
 /// A line that is stiffer than its building is stronger by this power of that.
 const STRENGTH_POWER: f64 = 0.6;
 
@@ -265,6 +267,9 @@ impl<'a> Prior<'a> {
         };
         candidate
             .set_column(terms.value(Term::Column) * declared, foot * exp(terms.shift(Term::Foot)));
+        if let Some(column) = candidate.model.column.as_mut().filter(|_| is_soft) {
+            column.rigidity[..first].iter_mut().for_each(|rigidity| *rigidity *= PINNED_BASE);
+        }
     }
 }
 
