@@ -47,6 +47,25 @@ impl Names {
         }
     }
 
+    /// Such as `In story 3` or `On floor 20`.
+    pub fn within(&self, story: usize) -> String {
+        match self.story(story) {
+            name if self.floor(story).is_none() => format!("In {name}"),
+            name if name.ends_with(" floor") => format!("On the {name}"),
+            name => format!("On {name}"),
+        }
+    }
+
+    /// For a drawing: a long label becomes its initial and its digits, such as `G` or `L3`.
+    pub fn initials(&self, story: usize) -> String {
+        const LONGEST: usize = 4;
+        let label = self.short(story);
+        let is_short = label.chars().count() <= LONGEST;
+        let kept =
+            label.chars().enumerate().filter(|(at, it)| is_short || *at == 0 || it.is_numeric());
+        kept.map(|(_, letter)| letter).take(LONGEST).collect()
+    }
+
     /// `x`, or such as `east-west`.
     pub fn direction<'a>(&'a self, axis: &'a str) -> &'a str {
         self.compass.get(axis).map_or(axis, String::as_str)
@@ -73,7 +92,11 @@ mod tests {
         let names = Names { floors, ..Names::default() };
         let found = [1, 2, 3, 4].map(|story| names.story(story));
         assert_eq!(found, ["floor B1", "Ground floor", "2nd floor", "Level 3"]);
-        assert_eq!(Names::default().story(2), "story 2");
+        assert_eq!([2, 3, 4].map(|story| names.initials(story)), ["G", "2nd", "L3"]);
+        assert_eq!(
+            [names.within(2), Names::default().within(2)],
+            ["On the Ground floor", "In story 2"]
+        );
     }
 
     #[test]

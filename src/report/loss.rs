@@ -203,7 +203,7 @@ pub struct Location {
     pub direction: Option<String>,
     /// A frame member's name, such as `3A1`.
     pub member: Option<String>,
-    /// The median quantity, in `unit`.
+    /// The median quantity, in `unit`; for what is more likely absent than not, the quantity if it is there.
     pub quantity: f64,
     /// An SI unit; empty for a count, and `share` for a share of the replacement cost.
     pub unit: String,

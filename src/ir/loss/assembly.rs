@@ -42,7 +42,13 @@ impl Description {
 
     /// Such as `ds1 (Falling tiles)`, for the state with this index from 0.
     pub fn state(&self, index: usize, name: &str) -> String {
-        match self.states.get(index).filter(|text| !text.is_empty()) {
+        // The library begins a state of simultaneous damage that has one kind with such as "Pure DS1. ".
+        let text = self.states.get(index).map(|text| {
+            text.strip_prefix("Pure DS")
+                .and_then(|it| it.split_once(". "))
+                .map_or(text.as_str(), |it| it.1)
+        });
+        match text.filter(|text| !text.is_empty()) {
             Some(text) => format!("{name} ({})", opening(text, &["(", ";", ". ", "\n"])),
             None => name.into(),
         }

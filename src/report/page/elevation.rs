@@ -135,7 +135,7 @@ fn drawing(report: &Report, title: &str, heights: &[f64], bays: &[Bay], has_key:
                 @for story in 0..heights.len() {
                     @let (upper, lower) = (y(story + 1), y(story));
                     @let middle = at((upper + lower) / 2.0 + 4.0);
-                    @if story % label_every == 0 { text x=(LEFT - 7.0) y=(middle) text-anchor="end" { (names.short(story + 1).chars().take(4).collect::<String>()) } }
+                    @if story % label_every == 0 { text x=(LEFT - 7.0) y=(middle) text-anchor="end" { (names.initials(story + 1)) } }
                     @for (index, bay) in bays.iter().enumerate() {
                         @let (left, content) = (LEFT + index as f64 * width, bay.stories.get(story).and_then(Option::as_ref));
                         @let (fill, ink) = content.map_or(("#fff", "#000"), |(share, _)| shade(*share));

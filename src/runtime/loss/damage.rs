@@ -3,7 +3,7 @@
 use super::performance::probabilities;
 use crate::ir::loss::{DamageState, DemandSource, Division, LossModel};
 use crate::loss::{Engine, Tally, growth, variables_of};
-use crate::probability::Summary;
+use crate::probability::{Summary, Uncertain};
 use crate::report::loss::{DamageGrowth, GivenDemand, Growth, Location, Loss, Named};
 use crate::report::words::{NEGLIGIBLE, TIE};
 
@@ -30,6 +30,15 @@ pub fn given_demands(engine: &Engine) -> Vec<GivenDemand> {
     model.given.iter().filter_map(given).collect()
 }
 
+/// The median; or, for what is more likely absent than not, the amount once one of its draws brings it in.
+fn when_present(quantity: &Uncertain) -> f64 {
+    let (median, variables) = (quantity.median(), variables_of(quantity));
+    let swung = variables.iter().filter(|_| median == 0.0).flat_map(|variable| {
+        [-3.0, 3.0].map(|score| quantity.evaluate(&|it| if it == variable { score } else { 0.0 }))
+    });
+    swung.fold(median, f64::max)
+}
+
 pub fn locations(model: &LossModel, tally: &Tally) -> Vec<Location> {
     let count = tally.totals.len() as f64;
     let location = |(index, sums): (usize, &Vec<f64>)| {
@@ -45,6 +54,7 @@ pub fn locations(model: &LossModel, tally: &Tally) -> Vec<Location> {
             name: state.name.clone(),
             probability,
         };
+        let quantity = when_present(&group.quantity);
         Location {
             label: group.label.clone(),
             inventory: model.inventories[group.inventory].name.clone(),
@@ -53,9 +63,9 @@ pub fn locations(model: &LossModel, tally: &Tally) -> Vec<Location> {
             story: group.story,
             direction: group.direction.map(|direction| direction.name().into()),
             member: group.member.clone(),
-            quantity: group.quantity.median() * assembly.per,
+            quantity: quantity * assembly.per,
             unit: if is_share { "share".into() } else { assembly.dimension.describe().1 },
-            units: group.units() as usize,
+            units: group.division.units(quantity) as usize,
             damaged: shares.iter().sum::<f64>().min(1.0),
             severity: (reached.sum::<f64>() / assembly.limit_states.len() as f64).min(1.0),
             states: assembly.states.iter().zip(&shares).map(named).collect(),

@@ -37,8 +37,9 @@ pub fn unchecked(engine: &Engine, known: &[bool]) -> Vec<String> {
     let of_placard = model.placard.iter().flat_map(|it| [&it.green.criteria, &it.yellow.criteria]);
     let levels: Vec<&ir::Level> = model.levels.iter().chain(of_placard).collect();
     let directions = gaps::unestimated(engine).filter(|_| !levels.is_empty());
-    let mut words: IndexSet<String> =
-        directions.map(|it| format!("direction {}", it.name())).collect();
+    let mut words: IndexSet<String> = directions
+        .map(|it| format!("direction {}", engine.model.names.direction(it.name())))
+        .collect();
     for text in levels.iter().flat_map(|level| unchecked_in(level, known)) {
         let subject = text.trim_start_matches("no ").split(' ').next().unwrap_or_default();
         let is_present = |name| model.groups.iter().any(|it| it.subsystem.as_deref() == Some(name));

@@ -434,8 +434,8 @@ impl<'a> Writer<'a> {
         };
         (
             format!(
-                "In {}{direction}, {what} in state {state}{worse}",
-                self.model.names.story(group.story)
+                "{}{direction}, {what} in state {state}{worse}",
+                self.model.names.within(group.story)
             ),
             Some(group.story),
         )

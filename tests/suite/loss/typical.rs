@@ -179,6 +179,8 @@ fn a_catalog_gives_the_normative_quantities() {
             && chillers[0]["assembly"] == "D.30.31.011c"
     );
     assert_eq!(report["loss"]["prices"]["year"], 2011);
+    let drawn = with_data(&format!("{TOWER}{P58}"), &["--json"]).unwrap().json();
+    assert_eq!(["chillers", "anchored_chillers"].map(|it| quantity(&drawn, it)), [2.0, 2.0]);
 }
 
 #[test]
