@@ -82,6 +82,11 @@ impl Names {
     }
 }
 
+/// An offset in plan, such as "+18 m".
+pub fn offset_words(offset: f64) -> String {
+    format!("{:+} m", crate::digits::rounded(offset, 4))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -105,9 +110,4 @@ mod tests {
         let [north, east] = ["north-south", "east-west"];
         assert_eq!(found, [north, north, east, "northeast-southwest", "northwest-southeast"]);
     }
-}
-
-/// An offset in plan, such as "+18 m".
-pub fn offset_words(offset: f64) -> String {
-    format!("{:+} m", crate::digits::rounded(offset, 4))
 }
