@@ -71,6 +71,16 @@ fn every_example_in_the_table_is_sound() {
     }
 }
 
+/// The errors of a fragment's fields, apart from what it leaves out.
+fn errors(text: &str) -> impl Iterator<Item = Diagnostic> + use<> {
+    let is_own = |fault: &Diagnostic| {
+        fault.is_error()
+            && fault.code != codes::MISSING_FIELD
+            && !fault.message.ends_with("needs a name")
+    };
+    checked(text, Depth::Fields).diagnostics.into_iter().filter(is_own)
+}
+
 /// The text with each `field = value` or whole block that a fault's help offers put in its place.
 fn with_each_fix(text: &str, field: &str, fault: &Diagnostic) -> Vec<String> {
     let (help, place) = (fault.help.as_deref().unwrap_or(""), fault.place().unwrap());
@@ -112,14 +122,6 @@ fn every_fix_that_is_suggested_for_a_field_checks() {
         "true",
         "1e12",
     ];
-    let errors = |text: &str| {
-        let is_own = |fault: &Diagnostic| {
-            fault.is_error()
-                && fault.code != codes::MISSING_FIELD
-                && !fault.message.ends_with("needs a name")
-        };
-        checked(text, Depth::Fields).diagnostics.into_iter().filter(is_own)
-    };
     let (mut kinds, mut tried, mut invalid) = (BTreeSet::new(), BTreeSet::new(), Vec::new());
     for (path, kind) in table::nested_blocks() {
         let closers = "}".repeat(path.split('.').count());
@@ -150,6 +152,61 @@ fn every_fix_that_is_suggested_for_a_field_checks() {
         }
     }
     assert!(tried.len() > 100 && invalid.is_empty(), "{}", invalid.join("\n").replace(LETS, ""));
+}
+
+/// The code that the crate's strings quote, but for any that has a part to be filled in.
+fn quoted_code(folder: &std::path::Path, found: &mut BTreeSet<String>) {
+    for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_dir() {
+            quoted_code(&path, found);
+        } else if !path.ends_with("tests.rs") {
+            let text = std::fs::read_to_string(path).unwrap_or_default();
+            let lines = text.lines().take_while(|line| *line != "mod tests {");
+            let lines = lines.filter(|line| !line.trim().starts_with("//"));
+            let codes = lines.flat_map(|line| line.split('`').skip(1).step_by(2));
+            let codes =
+                codes.map(|it| it.replace("\\\"", "\"").replace("{{", "{").replace("}}", "}"));
+            let is_whole = |code: &String| {
+                code.matches('{').count() == code.matches("{ ").count()
+                    && !["...", "…", "NAME", "\\"].iter().any(|blank| code.contains(blank))
+            };
+            found.extend(codes.filter(is_whole));
+        }
+    }
+}
+
+#[test]
+fn every_field_and_block_that_a_message_spells_out_checks() {
+    let mut codes = BTreeSet::new();
+    quoted_code(&std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &mut codes);
+    let (blocks, calls) = (table::nested_blocks(), table::calls());
+    let within = |path: &str, code: &str| {
+        format!("{} {{ {code} {}", path.replace('.', " { "), "}".repeat(path.split('.').count()))
+    };
+    let (mut tried, mut invalid) = (0, Vec::new());
+    for code in codes.iter().filter(|code| code.contains(" = ")) {
+        let word = code.split(' ').next().unwrap();
+        let has = |fields: &[Field]| fields.iter().any(|field| field.name == word);
+        let mut texts: Vec<String> = Vec::new();
+        for (path, kind) in &blocks {
+            texts.extend(has(kind.fields).then(|| within(path, code)));
+            texts.extend((path == word && code.ends_with('}')).then(|| code.clone()));
+        }
+        for (owner, call) in calls.iter().filter(|(_, call)| has(call.arguments)) {
+            let (path, field) =
+                owner.as_deref().and_then(|it| it.rsplit_once('.')).unwrap_or_default();
+            let called = format!("{}({code})", call.name);
+            texts.push(match owner {
+                Some(_) => within(path, &format!("{field} = {called}")),
+                None => format!("let x = {called}"),
+            });
+        }
+        tried += texts.len().min(1);
+        if !texts.is_empty() && texts.iter().all(|text| errors(text).next().is_some()) {
+            invalid.push(code);
+        }
+    }
+    assert!(tried > 50 && invalid.is_empty(), "of {tried}: {invalid:#?}");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use crate::dynamics::frame::MemberDemand;
 use crate::ir::building::{Member, Responses};
 use crate::records::acceleration_unit;
 use crate::schema::{Dimension, Fields, Unit};
-use crate::source::text::{Row, Table, excerpt};
+use crate::source::text::{Row, Table, excerpt, is_total};
 use crate::source::{Code, Diagnostic};
 use std::collections::BTreeMap;
 
@@ -123,6 +123,12 @@ fn read(table: &Table, stories: usize, members: &[Member]) -> Result<Responses, 
             )),
         }
     };
+    if let Some(row) = table.rows[first + 1..].iter().find(|row| is_total(row.cell(0))) {
+        return Err((
+            format!("line {} looks like a sum of the others", row.line),
+            "delete it".into(),
+        ));
+    }
     let models: Vec<Peaks> = table.rows[first + 1..].iter().map(model).collect::<Result<_, _>>()?;
     if models.is_empty() {
         return Err((

@@ -7,7 +7,7 @@ use crate::check::{Block, Checker};
 use crate::ir::Scenario;
 use crate::ir::study::{Axis, Holding, Home, Portfolio, Variant};
 use crate::schema::Fields;
-use crate::source::text::{Row, Table, excerpt};
+use crate::source::text::{Row, Table, excerpt, is_total};
 use crate::source::{Code, Diagnostic, Place};
 use std::path::Path;
 
@@ -190,15 +190,10 @@ impl Sheet {
             };
             let (label, fault) = match row.cell(names) {
                 "" => (format!("line {}", row.line), Some("the row has no name")),
-                name if ["total", "totals", "sum"]
-                    .iter()
-                    .any(|word| name.eq_ignore_ascii_case(word)) =>
-                {
-                    (
-                        name.into(),
-                        Some("the row looks like a sum of the others; delete or rename it"),
-                    )
-                }
+                name if is_total(name) => (
+                    name.into(),
+                    Some("the row looks like a sum of the others; delete or rename it"),
+                ),
                 name if row.cells.iter().enumerate().any(is_stray) => (
                     name.into(),
                     Some(

@@ -6,7 +6,7 @@ mod table;
 
 pub use dialect::Dialect;
 pub use number::Decimal;
-pub use table::{Row, Table};
+pub use table::{Row, Table, is_total};
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 

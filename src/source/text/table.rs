@@ -155,6 +155,11 @@ impl Row {
     }
 }
 
+/// Whether a row's label is that of a sum, which a spreadsheet adds below the others.
+pub fn is_total(label: &str) -> bool {
+    ["total", "totals", "sum"].iter().any(|word| label.eq_ignore_ascii_case(word))
+}
+
 /// A comment, or the `sep=;` line that Excel reads.
 fn is_remark(line: &str) -> bool {
     line.starts_with('#') || line.starts_with("sep=")

@@ -162,3 +162,11 @@ fn a_watch_replays_a_wrapped_file_as_one_series() {
     });
     crate::support::assert_close(drifts.fold(0.0, f64::max), truth[0], 0.15);
 }
+
+#[test]
+fn a_row_of_totals_is_no_model() {
+    let folder = Folder::new();
+    folder.write("r.csv", "run,drift 1\na,0.01\nb,0.02\nTotal,0.03\n");
+    let message = folder.check("building b { height = [3 m], responses = \"r.csv\" }").fault();
+    assert!(super::unwrapped(message).contains("line 4 looks like a sum"));
+}

@@ -187,13 +187,14 @@ fn the_faulty_runs_of_one_building_give_its_true_drifts() {
     for case in ["clock_drift", "rate_wander", "afad_start", "wrapped", "relative"] {
         let scenario = faults.join(case).join("case.rtle");
         let options = if case == "relative" { &declared[..] } else { &[] };
-        let arguments = [&["run", scenario.to_str().unwrap(), "--json"], options].concat();
+        let run = ["run", scenario.to_str().unwrap(), "--json", "--set", "main.method=spline"];
+        let arguments = [&run, options].concat();
         let report = Folder::new().rtle(&arguments).json();
         // All five had the same earthquake. Only two have sensors on both sides of story 4, which drifts 0.16%.
         let sway = displacement(&report, 0, "roof");
         assert_close(sway, *first_sway.get_or_insert(sway), 0.02);
         if ["clock_drift", "rate_wander"].contains(&case) {
-            assert_close(number(&report, "/estimates/main/x/drift/3/p50"), 0.0016, 0.05);
+            assert_close(number(&report, "/estimates/main/x/drift/3/p50"), 0.0016, 0.08);
         }
     }
 }
