@@ -72,8 +72,8 @@ def devices() -> list[dict[str, object]]:
             beside(["ElasticPP", 2e8, 0.004]),
         ),
         device(
-            "dampers = 2..3, damper = fluid(force = 800 kN, velocity = 0.1 m/s, exponent = 0.5)",
-            beside(["ViscousDamper", 2e10, 8e5 / 0.1**0.5, 0.5]),
+            "dampers = 2..3, damper = fluid(force = 800 kN, velocity = 0.1 m/s, exponent = 0.4, stiffness = 600 MN/m)",
+            beside(["ViscousDamper", 6e8, 8e5 / 0.1**0.4, 0.4]),
         ),
         device("p_delta = true", leaning),
     ]
@@ -97,7 +97,12 @@ def twisting() -> dict[str, object]:
             ops.fix(node, *[int(not level)] * 2, 1, 1, 1, int(not level))
             if level:
                 ops.rigidDiaphragm(3, level + 1, node)
-                link(node - 1, node, ["Steel01", share * STRENGTH[level - 1], share * STIFFNESS[level - 1], 0.05], axis + 1)
+                link(
+                    node - 1,
+                    node,
+                    ["Steel01", share * STRENGTH[level - 1], share * STIFFNESS[level - 1], 0.05],
+                    axis + 1,
+                )
                 link(node - 1, node, ["Viscous", share * DAMPING_TIME * STIFFNESS[level - 1], 1.0], axis + 1)
     start_analysis("BandGeneral")
     ops.constraints("Penalty", 1e16, 1e16)
