@@ -149,6 +149,16 @@ impl<'a> Prior<'a> {
         (0..scores).map(|index| log(self.candidate(&unit(index)).frequency / median)).collect()
     }
 
+    /// The same for the mean logarithm of the stories' strengths. It is all 0 for a law that has none.
+    pub fn strength_slopes(&self, scores: usize) -> Vec<f64> {
+        let strength = |scores: &[f64]| {
+            let logarithms = |all: &[f64]| mean(&all.iter().map(|&it| log(it)).collect::<Vec<_>>());
+            self.candidate(scores).strength().map_or(0.0, logarithms)
+        };
+        let median = strength(&[0.0; TERM_SCORES]);
+        (0..scores).map(|index| strength(&unit(index)) - median).collect()
+    }
+
     /// Scores beyond the terms' may be left out, and are then 0.
     pub fn candidate(&self, scores: &[f64]) -> Candidate {
         self.line(scores, LineFactors { stiffness: 1.0, flexure: 1.0 })
@@ -278,7 +288,7 @@ fn mean(values: &[f64]) -> f64 {
 }
 
 /// Scores that are 0 but for a 1 at this index.
-fn unit(index: usize) -> Vec<f64> {
+pub fn unit(index: usize) -> Vec<f64> {
     (0..TERM_SCORES.max(index + 1)).map(|other| f64::from(other == index)).collect()
 }
 

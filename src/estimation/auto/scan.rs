@@ -4,16 +4,18 @@ use super::building_prior::BuildingPrior;
 use super::explanation::{Explanation, Kind};
 use super::fit::Fit;
 use super::gaussian::Gaussian;
-use super::prior::Prior;
+use super::prior::{Prior, unit};
 use super::terms::{TERM_SCORES, Term, student_cost};
-use crate::signal::dot;
+use crate::signal::{add_scaled, dot};
 use libm::log;
 
 /// The logarithms of the first frequency that are tried: a factor of three each way.
 pub const SHIFT_SPACING: f64 = 0.07;
 pub const SHIFTS: usize = 32;
-/// How far from the declared strength the scan tries one, in standard deviations.
-const STRENGTH_SCORE: f64 = 5.0;
+/// How far from the declared strength the scan tries one: in standard deviations of the declaration, and at least by
+/// this logarithm.
+const STRENGTH_SCORE: f64 = 2.0;
+const MIN_STRENGTH_SHIFT: f64 = 0.5;
 /// The negative logarithm of the prior odds of such a strength.
 const UNUSUAL_COST: f64 = 1.5;
 /// The logarithms of the ratio between a side's two lines that are tried, where parallel sensors can tell.
@@ -52,6 +54,28 @@ fn wall_plausibility(prior: &Prior, shift: f64) -> f64 {
     1.0 / (1.0 + libm::pow(prior.median(Term::WallSpeed) / speed, WALL_SHARPNESS))
 }
 
+/// The scores of a building that is stronger by as much as its declaration allows, with the same frequency. Then the score
+/// of model error that makes up the rest of [`MIN_STRENGTH_SHIFT`].
+fn stronger(prior: &Prior, frequency_slopes: &[f64]) -> (Vec<f64>, f64) {
+    let mut slopes = prior.strength_slopes(frequency_slopes.len());
+    let of_error = slopes[Term::Strength as usize];
+    // Only the scenario's own variables count, and not those that scale the mass or the stiffness as well.
+    let median = prior.candidate(&[0.0; TERM_SCORES]);
+    for (index, slope) in slopes.iter_mut().enumerate() {
+        let is_heavier = || prior.candidate(&unit(index)).model.mass != median.model.mass;
+        if index < TERM_SCORES
+            || frequency_slopes[index].abs() > 1e-9
+            || *slope != 0.0 && is_heavier()
+        {
+            *slope = 0.0;
+        }
+    }
+    let spread = dot(&slopes, &slopes).sqrt();
+    slopes.iter_mut().filter(|_| spread > 0.0).for_each(|slope| *slope *= STRENGTH_SCORE / spread);
+    let rest = (MIN_STRENGTH_SHIFT - STRENGTH_SCORE * spread).max(0.0);
+    (slopes, if of_error > 0.0 { rest / of_error } else { 0.0 })
+}
+
 /// The best first. Three strengths are tried for the first kind, so that yielding does not pass for a long period.
 pub fn scan(fit: &Fit, prior: &BuildingPrior, side: usize) -> Vec<Start> {
     let (slopes, first) = (prior.frequency_slopes(side), prior.first_score(side));
@@ -59,7 +83,8 @@ pub fn scan(fit: &Fit, prior: &BuildingPrior, side: usize) -> Vec<Start> {
     let is_parallel = sensors.iter().any(|sensor| sensor.offset != sensors[0].offset);
     let ratios = &RATIOS
         [..if is_parallel && prior.ratio_score(side, 0.0).is_some() { RATIOS.len() } else { 1 }];
-    let mut strengths = vec![0.0, -STRENGTH_SCORE, STRENGTH_SCORE];
+    let mut strengths = vec![0.0, -1.0, 1.0];
+    let (stronger, beyond) = stronger(&prior.sides[side], &slopes);
     let mut starts = Vec::new();
     for (kind, probability) in prior.sides[side].kinds() {
         let of_side = |other: usize| Explanation {
@@ -76,7 +101,8 @@ pub fn scan(fit: &Fit, prior: &BuildingPrior, side: usize) -> Vec<Start> {
         let model = |&(shift, ratio, strength): &(f64, f64, f64)| {
             let mut scores = vec![0.0; prior.fitted()];
             scores[first + Term::Frequency as usize] = shift / slopes[Term::Frequency as usize];
-            scores[first + Term::Strength as usize] = strength;
+            add_scaled(&mut scores[first..], strength, &stronger);
+            scores[first + Term::Strength as usize] += strength * beyond;
             prior
                 .ratio_score(side, ratio)
                 .into_iter()
@@ -104,11 +130,13 @@ pub fn scan(fit: &Fit, prior: &BuildingPrior, side: usize) -> Vec<Start> {
             Kind::Wall => probability * wall_plausibility(&prior.sides[side], shift),
             _ => probability,
         };
+        let mut posterior = Gaussian::at_frequency(&slopes, shift, 1.5 * SHIFT_SPACING);
+        add_scaled(posterior.mean.as_mut_slice(), chosen, &stronger);
         starts.push(Start {
             kind,
             probability,
             cost: cost - log(probability),
-            posterior: Gaussian::at_frequency(&slopes, shift, 1.5 * SHIFT_SPACING),
+            posterior,
             ratio: prior.ratio_score(side, ratio),
         });
     }
