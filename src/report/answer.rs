@@ -7,6 +7,7 @@ use super::placard::StoryDamage;
 use super::words::{
     NEGLIGIBLE, capital, centimetres, chance, count, listed, money, percent, significant, spaced,
 };
+use crate::estimation::Prediction;
 use crate::ir::{Direction, Names, offset_words};
 use crate::outcome::Warning;
 use crate::probability::Summary;
@@ -37,6 +38,9 @@ const MIN_ALTERNATIVE: f64 = 0.2;
 
 /// A story that is less likely than this to be the worst is not named as such.
 const MIN_SINGLED_OUT: f64 = 0.3;
+
+/// A sensor that hardly moves against the base is judged by at least this share of the largest motion.
+const MIN_MOTION: f64 = 0.1;
 
 const MAX_NAMED: usize = 3;
 
@@ -466,7 +470,10 @@ fn against_withheld(response: &ResponseReport) -> Option<String> {
 }
 
 fn against_others(response: &ResponseReport) -> Option<String> {
-    let off = |it: &crate::estimation::Prediction| (it.predicted / it.measured - 1.0).abs();
+    let largest = response.self_check.iter().map(|it| it.measured).fold(0.0, f64::max);
+    let off = |it: &Prediction| {
+        (it.predicted - it.measured).abs() / it.measured.max(MIN_MOTION * largest)
+    };
     let worst = response.self_check.iter().map(off).max_by(f64::total_cmp)?;
     Some(format!("Each sensor's peak from the others: at most {}% off.", (100.0 * worst).ceil()))
 }

@@ -51,7 +51,7 @@ fn the_first_cases_of_the_zoo_are_estimated_well() {
     let sets = [
         ("corner", 4, 0.33),
         ("damped", 3, 0.18),
-        ("infill", 6, 0.36),
+        ("infill", 12, 0.36),
         ("isolated", 6, 0.15),
         ("podium", 2, 0.2),
     ];

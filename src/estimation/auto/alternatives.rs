@@ -1,7 +1,7 @@
 //! Fits each plausible explanation of the records, and weighs them by their evidence.
 
 use super::building_prior::BuildingPrior;
-use super::explanation::Explanation;
+use super::explanation::{Explanation, Kind};
 use super::fit::Fit;
 use super::gaussian::Gaussian;
 use super::readings::Readings;
@@ -27,6 +27,9 @@ const MAX_TRIAL_COST: f64 = 3.0;
 const MAX_START_COST: f64 = 15.0;
 /// The evidence rests on rough counts of independent readings, so only this power of it is believed.
 const TEMPERING: f64 = 0.5;
+/// The logarithm of the most that the evidence may lower the odds of a soft first story against a regular one. On real
+/// records it has been sure of a regular one where the first story drifted twice as much, which is the unsafe error.
+const MAX_AGAINST_SOFT: f64 = 0.7;
 /// A fit that costs this much more than another of the same explanation has gone astray.
 const MAX_SCATTER: f64 = 30.0;
 /// A weak story is looked for where the fitted model passes this multiple of its yield drift.
@@ -45,6 +48,8 @@ pub struct Alternative<'a> {
     prior_cost: f64,
     /// The variational free energy: the negative logarithm of its evidence, but for a constant.
     free_energy: f64,
+    /// Whether its fit began from a weaker building than suited the scan.
+    is_weakened: bool,
     /// Its probability given the records.
     pub weight: f64,
 }
@@ -56,8 +61,13 @@ impl<'a> Alternative<'a> {
             posterior,
             prior_cost: -log(probability),
             free_energy: 0.0,
+            is_weakened: false,
             weight: probability,
         }
+    }
+
+    fn kinds(&self) -> impl Iterator<Item = Kind> {
+        self.prior.sides.iter().map(|side| side.explanation.kind)
     }
 
     fn is_like(&self, other: &Self) -> bool {
@@ -66,6 +76,7 @@ impl<'a> Alternative<'a> {
             .iter()
             .zip(&other.prior.sides)
             .all(|(one, other)| one.explanation == other.explanation)
+            && self.is_weakened == other.is_weakened
     }
 
     fn cost(&self) -> f64 {
@@ -139,6 +150,18 @@ impl Progress<'_> {
             self.rounds_run += alternatives.len();
             subject.report_progress((self.rounds_run as f64 / self.expected as f64).min(0.9));
         }
+        let least = alternatives.iter().map(|it| it.free_energy).fold(f64::MAX, f64::min);
+        let is_regular = |it: &Alternative| {
+            it.free_energy == least && it.kinds().all(|kind| kind == Kind::Regular)
+        };
+        if alternatives.iter().any(is_regular) {
+            for soft in alternatives
+                .iter_mut()
+                .filter(|it| it.kinds().any(|kind| kind == Kind::SoftFirstStory))
+            {
+                soft.free_energy = soft.free_energy.min(least + MAX_AGAINST_SOFT / TEMPERING);
+            }
+        }
         alternatives.sort_by(|left, right| left.cost().total_cmp(&right.cost()));
     }
 }
@@ -160,11 +183,12 @@ fn starts<'a>(fit: &Fit, prior: &BuildingPrior<'a>) -> Vec<Alternative<'a>> {
             .flat_map(|start| start.ratio)
             .for_each(|(index, score)| posterior.mean[index] = score);
         let explanations = starts().map(|start| Explanation { kind: start.kind, weak_story: None });
-        Alternative::new(
-            prior.given(explanations),
-            posterior,
-            starts().map(|it| it.probability).product(),
-        )
+        let probability = starts().map(|it| it.probability).product();
+        let is_weakened = starts().any(|it| it.is_weakened);
+        Alternative {
+            is_weakened,
+            ..Alternative::new(prior.given(explanations), posterior, probability)
+        }
     };
     (0..sides.iter().map(Vec::len).fold(FITS, usize::max)).map(alternative).collect()
 }

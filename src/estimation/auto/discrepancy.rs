@@ -13,6 +13,8 @@ use libm::{exp, hypot};
 const PAIRS: usize = 2;
 /// The logarithmic error of a story between sensors, even where the models miss nothing.
 const STORY_ERROR: f64 = 0.035;
+/// A first story differs from the others in more ways, so the error for an unstated profile is this many times as large.
+const FIRST_STORY_ERROR: f64 = 2.5;
 /// What each share of the sensors' motion that is missed adds to that.
 const PER_MISSED: f64 = 0.5;
 /// The logarithmic error of a story with a sensor at both ends, for the sensors' gain and alignment.
@@ -29,6 +31,8 @@ const NEIGHBOURS: f64 = 0.5;
 const RESIDUAL_PER_PLASTIC: f64 = 0.08;
 const RESIDUAL_PER_PEAK: f64 = 0.025;
 const RESIDUAL_SPREAD: f64 = 1.0;
+/// Cracking alone leaves at most this share of the peak.
+const MAX_ELASTIC_RESIDUAL: f64 = 0.25;
 /// A residual drift below this share of the typical error counts as none, which an elastic story is left with.
 const NO_RESIDUAL: f64 = 0.15;
 
@@ -80,6 +84,8 @@ fn errors(
             let span = below.map_or(0, |it| it.channel.level)..side.sensors[above].channel.level;
             response.agreement[above].integration_error / heights[span].iter().sum::<f64>()
         });
+        let is_first = story == side.structure.form.first_story;
+        let unstated = if is_first { FIRST_STORY_ERROR * unstated } else { unstated };
         let drift = |offset: f64| DriftError {
             logarithmic: match is_seen(story, offset) && is_seen(story + 1, offset) {
                 true => SENSOR_ERROR,
@@ -189,7 +195,8 @@ fn perturb(
         let plastic = (peak - yield_drift).max(0.0);
         let spread = RESIDUAL_PER_PLASTIC * plastic + RESIDUAL_PER_PEAK * peak;
         let error = of_residual * spread * exp(RESIDUAL_SPREAD * motion);
-        *residual = ((*residual + error).abs() - NO_RESIDUAL * spread).max(0.0).min(*drift);
+        let largest = residual.max(plastic + MAX_ELASTIC_RESIDUAL * peak).min(*drift);
+        *residual = ((*residual + error).abs() - NO_RESIDUAL * spread).max(0.0).min(largest);
     };
     perturb_drift(&mut sample.drift[story], &mut sample.residual_drift[story], errors.drift);
     for (line, &error) in sample.lines.iter_mut().zip(&errors.lines) {

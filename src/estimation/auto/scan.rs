@@ -5,7 +5,7 @@ use super::explanation::{Explanation, Kind};
 use super::fit::Fit;
 use super::gaussian::Gaussian;
 use super::prior::{Prior, unit};
-use super::terms::{TERM_SCORES, Term, student_cost};
+use super::terms::{Fact, TERM_SCORES, Term, student_cost};
 use crate::signal::{add_scaled, dot};
 use libm::log;
 
@@ -18,6 +18,8 @@ const STRENGTH_SCORE: f64 = 2.0;
 const MIN_STRENGTH_SHIFT: f64 = 0.5;
 /// The negative logarithm of the prior odds of such a strength.
 const UNUSUAL_COST: f64 = 1.5;
+/// A strength that changes the misfit by less than this has not been reached.
+const MIN_YIELD_EFFECT: f64 = 1.0;
 /// The logarithms of the ratio between a side's two lines that are tried, where parallel sensors can tell.
 const RATIOS: [f64; 5] = [0.0, -1.3, 1.3, -2.8, 2.8];
 
@@ -37,6 +39,8 @@ pub fn prior_cost(shift: f64, slopes: &[f64]) -> f64 {
 #[derive(Clone)]
 pub struct Start {
     pub kind: Kind,
+    /// Whether it is weaker than the scan found best. It then has the cost of the best.
+    pub is_weakened: bool,
     /// The kind's prior probability.
     pub probability: f64,
     /// The negative logarithm of the posterior there, but for a constant.
@@ -122,23 +126,37 @@ pub fn scan(fit: &Fit, prior: &BuildingPrior, side: usize) -> Vec<Start> {
             let finite = costs.iter().copied().filter(|it| it.0.is_finite());
             finite.min_by(|left, right| left.0.total_cmp(&right.0)).unwrap_or((f64::MAX, 0.0, 0.0))
         };
-        let (cost, shift, ratio) = best(&costs);
-        // The other kinds are tried at the strength that suited the first.
-        let chosen = costs.iter().position(|it| it.0 == cost).map_or(0.0, |index| points[index].2);
-        strengths = vec![chosen];
-        let probability = match kind {
-            Kind::Wall => probability * wall_plausibility(&prior.sides[side], shift),
-            _ => probability,
+        let at = |strength: f64| {
+            let alike = costs.iter().zip(&points).filter(|(_, point)| point.2 == strength);
+            (best(&alike.map(|(cost, _)| *cost).collect::<Vec<_>>()), strength)
         };
-        let mut posterior = Gaussian::at_frequency(&slopes, shift, 1.5 * SHIFT_SPACING);
-        add_scaled(posterior.mean.as_mut_slice(), chosen, &stronger);
-        starts.push(Start {
-            kind,
-            probability,
-            cost: cost - log(probability),
-            posterior,
-            ratio: prior.ratio_score(side, ratio),
+        let mut found: Vec<_> = strengths.iter().map(|&strength| at(strength)).collect();
+        found.sort_by(|left, right| left.0.0.total_cmp(&right.0.0));
+        // Yielding that damps and softens a building can pass for a long period with much damping, and a fit does not
+        // find its way from the one to the other. So where a weak building would have yielded, a fit starts there too.
+        let (best_cost, chosen) = (found[0].0.0, found[0].1);
+        let has_yielded = |cost: f64| (cost - UNUSUAL_COST - best_cost).abs() > MIN_YIELD_EFFECT;
+        let is_unknown = !prior.sides[side].states(Fact::Strength);
+        found.retain(|&((cost, ..), strength)| {
+            strength == chosen || strength < 0.0 && is_unknown && has_yielded(cost)
         });
+        // The other kinds are tried at the strength that suited the first.
+        strengths = vec![chosen];
+        for &((_, shift, ratio), strength) in &found {
+            let plausibility =
+                if kind == Kind::Wall { wall_plausibility(&prior.sides[side], shift) } else { 1.0 };
+            let probability = probability * plausibility;
+            let mut posterior = Gaussian::at_frequency(&slopes, shift, 1.5 * SHIFT_SPACING);
+            add_scaled(posterior.mean.as_mut_slice(), strength, &stronger);
+            starts.push(Start {
+                kind,
+                is_weakened: strength != chosen,
+                probability,
+                cost: best_cost - log(probability),
+                posterior,
+                ratio: prior.ratio_score(side, ratio),
+            });
+        }
     }
     starts.sort_by(|left, right| left.cost.total_cmp(&right.cost));
     starts
