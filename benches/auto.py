@@ -11,7 +11,7 @@ import json
 import math
 import tempfile
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import fmean, variance
 from typing import Any
@@ -41,6 +41,10 @@ class Recorded:
     period: float
     record: str
     channels: dict[int, str]
+
+    def described(self) -> "Recorded":
+        system = "steel_moment_frame" if "atwood" in self.record else "concrete_frame"
+        return replace(self, properties=f"{self.properties}, system = {system}")
 
     def scenario(self, levels: Sequence[int]) -> str:
         period = f"period = lognormal(median = {self.period} s, beta = 0.2)"
@@ -199,6 +203,7 @@ def main() -> None:
     real = [("real records", REAL)]
     if options.more:
         twins += [(hotel, [0, 2, 5]), (hotel, [2, 5, 7])]
+        real += [("real records, with their systems", [(each.described(), seen) for each, seen in REAL])]
         real += [("real records, other layouts", OTHER_REAL), ("San Bernardino hotel, roof only", SAN_BERNARDINO)]
 
     def begins(title: str) -> bool:

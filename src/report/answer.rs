@@ -38,6 +38,8 @@ const MIN_ALTERNATIVE: f64 = 0.2;
 
 /// A story that is less likely than this to be the worst is not named as such.
 const MIN_SINGLED_OUT: f64 = 0.3;
+/// The same where an identifying filter says that it cannot resolve the stories.
+const MIN_SINGLED_OUT_UNRESOLVED: f64 = 0.9;
 
 /// A sensor that hardly moves against the base is judged by at least this share of the largest motion.
 const MIN_MOTION: f64 = 0.1;
@@ -122,10 +124,10 @@ fn worst_story(report: &Report) -> Option<String> {
             along(report, direction)
         ));
     }
-    if response.worst_story.get(index).is_some_and(|&it| drift.std > 0.0 && it < MIN_SINGLED_OUT)
-        || report.warnings.iter().any(|warning| warning.code == "unresolved")
-            && response.identified.is_some()
-    {
+    let is_unresolved =
+        response.identified.is_some() && report.warnings.iter().any(|it| it.code == "unresolved");
+    let needed = if is_unresolved { MIN_SINGLED_OUT_UNRESOLVED } else { MIN_SINGLED_OUT };
+    if response.worst_story.get(index).is_some_and(|&it| drift.std > 0.0 && it < needed) {
         let (size, along) = (percent(drift.p50), along(report, direction));
         return Some(format!(
             "The largest drift is about {size}{along}{line}; the sensors do not tell in which story."

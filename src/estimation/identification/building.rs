@@ -17,7 +17,7 @@ use crate::estimation::{Estimate, Layout, PlanarMethod, Problem, Property, Sampl
 use crate::ir::options::{Ends, Identification as Options, Linearisation, StoryModel};
 use crate::outcome::Failure;
 use crate::probability::{Summary, standard_normal};
-use crate::signal::dot;
+use crate::signal::{centered, dot, rms};
 use std::f64::consts::TAU;
 
 const SAMPLES: usize = 400;
@@ -37,10 +37,6 @@ const MIN_DAMPING: f64 = 0.002;
 /// share of the misfit, since a yielding building has slow drifts that no record shows.
 const RECORD_SCATTER: f64 = 0.03;
 const MISFIT_SCATTER: f64 = 0.15;
-/// A real building is no shear building, so how its drift is shared between two sensors is known only this well.
-const STORY_SCATTER: f64 = 0.1;
-/// The same where the sensors do not resolve the stiffnesses, so that the filter may give one story what several share.
-const UNRESOLVED_SCATTER: f64 = 0.4;
 /// The most that a peak's logarithm may scatter: beyond it, the linearisation means nothing.
 const MAX_SCATTER: f64 = 0.7;
 
@@ -240,18 +236,19 @@ fn estimate(problem: &Problem, options: &Options) -> Result<Estimate, Failure> {
     let parameters = fit.end().parameters.values(&scores);
     let mut identified = findings(problem, &declared, &task, &fit, &parameters);
     let unresolved = identified.resolution.warning(&task);
-    let between_sensors = if unresolved.is_some() { UNRESOLVED_SCATTER } else { STORY_SCATTER };
+    let between_sensors = unevenness(
+        &estimate.samples[0].drift,
+        &problem.observations.levels(),
+        unresolved.is_some(),
+    );
     let sample = |(scores, parameters): (&Vec<f64>, &Vec<f64>)| {
         let heavier = libm::exp(declared.mass_spread * standard_normal(&mut stream));
         let mut sample = scattered(&estimate.samples[0], problem, &fit, scores);
         if !is_decoupled {
-            for (story, drift) in sample.drift.iter_mut().enumerate() {
-                let is_read = [story, story + 1]
-                    .iter()
-                    .all(|&level| problem.observations.at(level).is_some());
-                let scatter = RECORD_SCATTER + MISFIT_SCATTER * fit.misfit.min(1.0);
-                let scatter = if is_read { scatter } else { libm::hypot(scatter, between_sensors) };
-                *drift *= libm::exp(scatter * standard_normal(&mut stream));
+            let of_records = RECORD_SCATTER + MISFIT_SCATTER * fit.misfit.min(1.0);
+            for (drift, &of_story) in sample.drift.iter_mut().zip(&between_sensors) {
+                *drift *=
+                    libm::exp(libm::hypot(of_records, of_story) * standard_normal(&mut stream));
             }
         }
         sample.stiffness = task.chain.stiffness(parameters, &fit.end().peak_drift);
@@ -284,6 +281,19 @@ fn estimate(problem: &Problem, options: &Options) -> Result<Estimate, Failure> {
         band_remark(&task.readings)
     );
     Ok(Estimate { identified: Some(identified), approach: Some(approach), ..estimate })
+}
+
+/// For each story, the logarithmic spread of the drifts between its two sensors, if they leave the stiffnesses unresolved.
+///
+/// The filter may then give one story what several share, to make up for what a shear building lacks.
+fn unevenness(drifts: &[f64], levels: &[usize], is_unresolved: bool) -> Vec<f64> {
+    let mut spreads = vec![0.0; drifts.len()];
+    for span in levels.windows(2).map(|pair| pair[0]..pair[1]).filter(|_| is_unresolved) {
+        let logarithms: Vec<f64> =
+            drifts[span.clone()].iter().map(|it| libm::log(it.max(1e-12))).collect();
+        spreads[span].fill(rms(&centered(&logarithms)).min(MAX_SCATTER));
+    }
+    spreads
 }
 
 /// The filter's own estimate of the response, as one sample.
