@@ -55,36 +55,40 @@ fn on_line(
     peak: impl Fn(Option<&LinePeaks>) -> Option<f64>,
 ) -> Option<f64> {
     let centre = (0.0, peak(None)?);
-    let known = || {
-        sample
-            .lines
-            .iter()
-            .filter_map(|line| Some((line.offset, peak(Some(line))?)))
-            .chain([centre])
+    let wanted = match line {
+        Line::Centre => return Some(centre.1),
+        Line::At(millimetres) => 1e-3 * millimetres as f64,
+        Line::Worst | Line::Spread => 0.0,
     };
-    let by_offset = |left: &(f64, f64), right: &(f64, f64)| left.0.total_cmp(&right.0);
-    let (first, last) = (known().min_by(by_offset)?, known().max_by(by_offset)?);
+    // Each is an offset with its peak: the outermost lines, and those next to the wanted one on either side.
+    let ([mut first, mut last, mut left, mut right], mut worst) = ([centre; 4], centre.1);
+    for known in &sample.lines {
+        let Some(known) = peak(Some(known)).map(|peak| (known.offset, peak)) else { continue };
+        worst = worst.max(known.1);
+        first = if known.0 < first.0 { known } else { first };
+        last = if known.0 > last.0 { known } else { last };
+        left =
+            if known.0 <= wanted && (known.0 > left.0 || left.0 > wanted) { known } else { left };
+        right = if known.0 >= wanted && (known.0 < right.0 || right.0 < wanted) {
+            known
+        } else {
+            right
+        };
+    }
+    let along = |from: (f64, f64), to: (f64, f64)| match to.0 - from.0 {
+        0.0 => from.1,
+        run => from.1 + (to.1 - from.1) * (wanted - from.0) / run,
+    };
     Some(match line {
-        Line::Centre => centre.1,
-        Line::Worst => known().map(|(_, peak)| peak).fold(0.0, f64::max),
+        Line::Worst => worst,
         // Simpson's rule.
         Line::Spread => {
             ((first.1 * first.1 + 4.0 * centre.1 * centre.1 + last.1 * last.1) / 6.0).sqrt()
         }
-        Line::At(millimetres) => {
-            let offset = 1e-3 * millimetres as f64;
-            let left = known().filter(|it| it.0 <= offset).max_by(by_offset);
-            let right = known().filter(|it| it.0 >= offset).min_by(by_offset);
-            let along = |from: (f64, f64), to: (f64, f64)| match to.0 - from.0 {
-                0.0 => from.1,
-                run => from.1 + (to.1 - from.1) * (offset - from.0) / run,
-            };
-            match left.zip(right) {
-                Some((left, right)) => along(left, right),
-                // Beyond the lines it grows on, or else stays as it is.
-                None => left.or(right).map(|outer| along(centre, outer).max(outer.1))?,
-            }
-        }
+        // Beyond the lines it grows on, or else stays as it is.
+        _ if wanted < first.0 => along(centre, first).max(first.1),
+        _ if wanted > last.0 => along(centre, last).max(last.1),
+        _ => along(left, right),
     })
 }
 
@@ -107,4 +111,23 @@ pub fn worst_story_share(sample: &Sample, checkpoint: usize) -> f64 {
     let worst = sample.drift.iter().enumerate().max_by(|left, right| left.1.total_cmp(right.1));
     let share = || sample.growth.as_ref()?.drift.get(checkpoint)?.get(worst?.0).copied();
     share().map_or(1.0, f64::from)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_drift_is_read_between_the_lines_and_beyond_them() {
+        let line =
+            |offset, drift| LinePeaks { offset, drift: vec![drift], residual_drift: Vec::new() };
+        let lines = vec![line(10.0, 5.0), line(-10.0, 1.0), line(4.0, 3.0)];
+        let sample = Sample { drift: vec![2.0], lines, ..Sample::default() };
+        let drift = |line| {
+            on_line(&sample, line, |it| Some(it.map_or(&sample.drift, |it| &it.drift)[0])).unwrap()
+        };
+        let at = [-20, -5, 2, 7, 10, 20].map(|metres| drift(Line::At(1000 * metres)));
+        assert_eq!(at, [1.0, 1.5, 2.5, 4.0, 5.0, 8.0]);
+        assert_eq!([Line::Centre, Line::Worst, Line::Spread].map(drift), [2.0, 5.0, 7f64.sqrt()]);
+    }
 }
