@@ -3,7 +3,10 @@
 use super::{Fft, interpolate, peak, response_spectrum};
 
 const DAMPING: f64 = 0.05;
-const ROUNDS: usize = 4;
+/// The rounds go on past the least number only while the spectrum or the peak is further off than this share.
+const ROUNDS: std::ops::Range<usize> = 4..12;
+const TOLERANCE: f64 = 0.1;
+const PEAK_TOLERANCE: f64 = 0.2;
 /// The power of the period by which the gain falls beyond the longest one.
 const FALL: f64 = 3.0;
 /// The period, s, whose content is raised or lowered to meet the peak acceleration.
@@ -33,8 +36,19 @@ pub fn match_spectrum(seed: &[f64], step: f64, target: &Target) -> Vec<f64> {
     let mut gains: Vec<(f64, f64)> =
         [SHORTEST].iter().chain(target.periods).map(|&it| (libm::log(it), 0.0)).collect();
     let (longest, mut motion) = (gains[gains.len() - 1].0, seed.to_vec());
-    for _ in 0..ROUNDS {
+    let mut is_tilted = false;
+    for round in 0..ROUNDS.end {
         let found = response_spectrum(&motion, step, target.periods, DAMPING);
+        let is_near = |found: f64, wanted: f64, tolerance| (found / wanted - 1.0).abs() < tolerance;
+        if round >= ROUNDS.start
+            && found
+                .iter()
+                .zip(target.spectrum)
+                .all(|(&found, &wanted)| is_near(found, wanted, TOLERANCE))
+            && (is_tilted || is_near(peak(&motion), target.peak, PEAK_TOLERANCE))
+        {
+            break;
+        }
         let ratios = target.spectrum.iter().zip(found).map(|(wanted, found)| wanted / found);
         for (gain, ratio) in
             gains.iter_mut().zip([target.peak / peak(&motion)].into_iter().chain(ratios))
@@ -42,6 +56,7 @@ pub fn match_spectrum(seed: &[f64], step: f64, target: &Target) -> Vec<f64> {
             gain.1 += libm::log(ratio);
         }
         let tilt = libm::log(MAX_TILT);
+        is_tilted = (gains[0].1 - gains[1].1).abs() > tilt;
         gains[0].1 = gains[1].1 + (gains[0].1 - gains[1].1).clamp(-tilt, tilt);
         let mut shaped = amplitudes.clone();
         shaped[0] = Default::default();
